@@ -1,0 +1,1 @@
+"""The immutable description of one problem. Plain data: no files, no physics, no solver."""

@@ -1,0 +1,1 @@
+"""Solves one scenario: the MILP proposes, the refinement improves, the exact rating decides."""
