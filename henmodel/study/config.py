@@ -1,0 +1,29 @@
+"""A study and its scenarios, as plain data."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Scenario:
+    id: str
+    """Names its folder. Unique in the study, and unchanged when the grid grows."""
+    name: str | None
+    """As typed under `scenarios:`; None for a grid point."""
+    overrides: dict[str, Any]
+    """Every dotted setting that replaces the case's own."""
+    axis_values: dict[str, Any]
+    """The value in force on each of the study's axes."""
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    case_path: Path
+    axes: tuple[str, ...]
+    """The grid's keys, then any further keys that named scenarios set."""
+    scenarios: tuple[Scenario, ...]
+    title: str | None = None
+    published: Path | None = None
+    """A table of published results to show beside the study's own."""
