@@ -1,0 +1,70 @@
+"""The one place where a user's file becomes text."""
+
+import codecs
+import re
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+from henmodel.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad]")
+# Read as Windows-1252, a word of another alphabet comes out as a run of accented letters.
+_GARBLED = re.compile("[\u00c0-\u00ff]{4}")
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    code_page_assumed: bool
+
+
+def normalised(text: str) -> str:
+    """One spelling for texts that look the same."""
+    return text if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: this is not a file")
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1)
+    except OSError as error:
+        raise InputError(f"{path}: it can't be read ({error.strerror}); check the path") from None
+    if len(data) > most_bytes:
+        raise InputError(
+            f"{path}: it is above the limit of {most_bytes / 1e6:g} MB; keep only the case's data"
+        )
+    return data
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    if data.count(0) > len(data) / 4:
+        return ("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be",)
+    return "utf-8", "cp1252"
+
+
+def read_text(path: Path, most_bytes: int) -> Text:
+    """UTF-8, UTF-16 or UTF-32, or failing those the Western Windows code page; lines end in a newline."""
+    data = read_bytes(path, most_bytes)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path}: this is a workbook, not text; save it as .xlsx or as CSV UTF-8")
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding).rstrip("\0\x1a")
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text and not (encoding == "cp1252" and _GARBLED.search(text)):
+            return Text(re.sub("\r\r?\n|[\r\x85\u2028]", "\n", normalised(text)), encoding == "cp1252")
+    raise InputError(f"{path}: its encoding or code page can't be told from its content; save it as UTF-8")
