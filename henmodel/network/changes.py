@@ -2,11 +2,11 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import permutations
 
 from henmodel.case.network import Network
 from henmodel.network.baseline import Baseline
-from henmodel.network.rating import Rating, Trace
+from henmodel.network.rating import Rating, Upstream
 
 
 @dataclass(frozen=True)
@@ -19,19 +19,22 @@ class Changes:
     new_splits: Counter[str]
 
 
-def _relation(trace: Trace, first: str, second: str) -> tuple[bool, bool]:
-    return first in trace.upstream[second], second in trace.upstream[first]
+def repiped_on(baseline: Baseline, stream: str, upstream: Upstream) -> frozenset[str]:
+    """Of the exchangers that stayed on a stream, those whose order has changed."""
+    repiped: set[str] = set()
+    for first, second in permutations(upstream, 2):
+        if (first in upstream[second]) != (first in baseline.rating.traces[stream].upstream[second]):
+            repiped |= {first, second}
+    return frozenset(repiped)
 
 
 def find_changes(baseline: Baseline, network: Network, rating: Rating) -> Changes:
     home = baseline.home
     matches = {e.name: e.match for e in network.exchangers}
-    stayed = [name for name, match in home.items() if matches.get(name) == match]
     repiped: set[str] = set()
     for stream, now in rating.traces.items():
-        for pair in combinations((name for name in stayed if stream in home[name]), 2):
-            if _relation(now, *pair) != _relation(baseline.rating.traces[stream], *pair):
-                repiped.update(pair)
+        stayed = {n: before for n, before in now.upstream.items() if n in home and matches.get(n) == home[n]}
+        repiped |= repiped_on(baseline, stream, stayed)
     return Changes(
         new=tuple(name for name in matches if name not in home),
         relocated=tuple(name for name in home if matches.get(name, home[name]) != home[name]),

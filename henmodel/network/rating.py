@@ -14,6 +14,7 @@ from henmodel.case.streams import Profile, Stream
 BALANCE_TOLERANCE = 5e-5
 FLOW_TOLERANCE = 5e-7
 Span = tuple[float, float]
+Upstream = Mapping[str, frozenset[str]]
 UTILITY_SPAN: Span = (0.0, 1.0)
 
 
@@ -22,7 +23,7 @@ class Trace:
     """One stream followed through its pipes. Positions are kW moved since supply, per whole flow."""
 
     spans: Mapping[str, Span]
-    upstream: Mapping[str, frozenset[str]]
+    upstream: Upstream
     mixing_gap_k: float
 
 

@@ -9,7 +9,7 @@ from henmodel.case.network import Exchanger, Network
 from henmodel.network.baseline import Baseline
 from henmodel.network.changes import Changes
 from henmodel.network.economics import Figures
-from henmodel.network.rating import BALANCE_TOLERANCE, RatedExchanger, Rating
+from henmodel.network.rating import BALANCE_TOLERANCE, RatedExchanger, Rating, Upstream
 
 APPROACH_TOLERANCE_K = 0.005
 MIXING_TOLERANCE_K = 0.05
@@ -34,7 +34,7 @@ def money_faults(case: Case, result: Figures) -> Iterator[str]:
     if limits.budget is not None and capital > limits.budget * (1 + LIMIT_TOLERANCE):
         yield f"limits.budget is {limits.budget:,.0f}, and the network needs {capital:,.0f}"
     if limits.min_investment is not None and capital < limits.min_investment * (1 - LIMIT_TOLERANCE):
-        yield f"limits.min_investment is {limits.min_investment:,.0f}, and the network needs {capital:,.0f}"
+        yield f"limits.min_investment is {limits.min_investment:,.0f}, and the capital is {capital:,.0f}"
     if limits.payback_years is not None and capital > limits.payback_years * saving * (1 + LIMIT_TOLERANCE):
         yield f"limits.payback_years is {limits.payback_years:g}, and {capital:,.0f} saves {saving:,.0f} a year"
 
@@ -80,14 +80,21 @@ def piping_faults(case: Case, rating: Rating, changes: Changes) -> Iterator[str]
     for name in settings.isothermal_mixing:
         if (gap_k := rating.traces[name].mixing_gap_k) > MIXING_TOLERANCE_K:
             yield f"{name}: must mix isothermally, and its branches meet {gap_k:.2f} K apart"
-    for stream, names in settings.keep_order.items():
+    for stream in settings.keep_order:
         upstream = rating.traces[stream].upstream
-        stayed = [name for name in names if name in upstream and name not in changes.relocated]
-        for earlier, later in combinations(stayed, 2):
-            if later in upstream[earlier]:
-                yield f"{stream}: keep_order puts {earlier} before {later}"
-            elif settings.strict_order and earlier not in upstream[later]:
-                yield f"{stream}: strict_order puts {earlier} and {later} in series"
+        yield from order_faults(
+            case, stream, {n: upstream[n] for n in upstream if n not in changes.relocated}
+        )
+
+
+def order_faults(case: Case, stream: str, upstream: Upstream) -> Iterator[str]:
+    """`upstream` leaves out the exchangers that were relocated or removed."""
+    stayed = [name for name in case.settings.keep_order.get(stream, ()) if name in upstream]
+    for earlier, later in combinations(stayed, 2):
+        if later in upstream[earlier]:
+            yield f"{stream}: keep_order puts {earlier} before {later}"
+        elif case.settings.strict_order and earlier not in upstream[later]:
+            yield f"{stream}: strict_order puts {earlier} and {later} in series"
 
 
 def approach_faults(baseline: Baseline, network: Network, rating: Rating) -> Iterator[str]:
