@@ -1,1 +1,31 @@
-"""Heat exchanger network retrofit."""
+"""Heat exchanger network retrofit. The names in `__all__` are the public API; each loads on first use."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__all__ = [
+    "Case",
+    "HenmodelError",
+    "InputError",
+    "Result",
+    "describe",
+    "export_case",
+    "export_milp",
+    "load_case",
+    "read_result",
+    "solve",
+]
+
+if TYPE_CHECKING:
+    from henmodel.api import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version(__name__)
+        if name in __all__:
+            return getattr(import_module("henmodel.api"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

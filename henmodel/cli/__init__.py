@@ -72,6 +72,14 @@ def build_parser() -> argparse.ArgumentParser:
     export = add("export", "write a stored result as a case folder, with its network as today's")
     _add_result(export)
     export.add_argument("--out", type=Path, required=True, metavar="DIR", help="the case folder to make")
+
+    add("retry", "forget failed scenarios, so that the next snakemake run solves them again")
+
+    step = commands.add_parser("step", description="one job of a sweep; only the workflow's rules call this")
+    step.add_argument("step", choices=("solve", "aggregate", "report"))
+    step.add_argument("name", help="the job's key or the study's name")
+    step.add_argument("--threads", type=int, default=1)
+    step.add_argument("--attempt", type=int, default=1)
     return parser
 
 

@@ -1,6 +1,25 @@
 """Plain text for a terminal."""
 
+from collections.abc import Iterable, Sequence
+from unicodedata import combining, east_asian_width
+
 
 def printable(text: str) -> str:
     """Control characters are spelt out, so that a name can't move the cursor or recolour the screen."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def _width(text: str) -> int:
+    return sum(0 if combining(c) else 2 if east_asian_width(c) in "WF" else 1 for c in text)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> str:
+    """Indented columns; `align` has a < or > for each. An empty header is left out."""
+    lines = [[printable(cell) for cell in row] for row in (header, *rows) if row]
+    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+
+    def padded(cell: str, width: int, side: str) -> str:
+        gap = " " * (width - _width(cell))
+        return cell + gap if side == "<" else gap + cell
+
+    return "\n".join(("  " + "  ".join(map(padded, line, widths, align))).rstrip() for line in lines)

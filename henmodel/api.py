@@ -1,0 +1,62 @@
+"""The public Python API, which `henmodel` re-exports. A solver is loaded only when it is needed."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from henmodel.case.case import Case
+from henmodel.cli.summary import describe
+from henmodel.errors import HenmodelError, InputError
+from henmodel.inputs.load import load_case, with_settings
+from henmodel.inputs.write import write_case
+from henmodel.network.baseline import Baseline
+from henmodel.network.succession import case_after
+from henmodel.results.store import Result, read_result
+
+__all__ = [
+    "Case",
+    "HenmodelError",
+    "InputError",
+    "Result",
+    "describe",
+    "export_case",
+    "export_milp",
+    "load_case",
+    "read_result",
+    "solve",
+]
+
+
+def _as_case(case: Case | str | Path, overrides: Mapping[str, Any] | None) -> Case:
+    if not isinstance(case, Case):
+        return load_case(case, overrides)
+    return with_settings(case, overrides) if overrides else case
+
+
+def solve(
+    case: Case | str | Path,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    out: str | Path | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Result:
+    """Solve one scenario. `overrides` has dotted keys, `out` gets the result's files, `progress` its lines."""
+    from henmodel.results.job import solve_to_folder, solve_to_result
+
+    case = _as_case(case, overrides)
+    return solve_to_result(case, progress) if out is None else solve_to_folder(case, Path(out), progress)
+
+
+def export_case(result: Result, folder: str | Path) -> None:
+    """Write a case folder in which the result's network and hardware are today's."""
+    assessments = result.record.solution(Baseline(result.case)).networks
+    if not assessments:
+        raise HenmodelError(f"the result's status is {result.status}, so it has no network to write out")
+    write_case(case_after(result.case, assessments[0]), folder)
+
+
+def export_milp(case: Case | str | Path, path: str | Path) -> None:
+    """Write the case's MILP; the suffix, .lp or .mps, chooses the format."""
+    from henmodel.milp import export
+
+    export.export_milp(Baseline(_as_case(case, None)), Path(path))

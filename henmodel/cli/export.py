@@ -1,0 +1,12 @@
+"""`henmodel export`: a stored result as a case folder."""
+
+from argparse import Namespace
+
+from henmodel import api
+from henmodel.cli.terminal import printable
+
+
+def run(args: Namespace) -> int:
+    api.export_case(api.read_result(args.result), args.out)
+    print(printable(f"Wrote the case {args.out}, with the result's network as today's."))
+    return 0

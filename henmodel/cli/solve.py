@@ -1,0 +1,33 @@
+"""`henmodel solve`: one scenario."""
+
+import sys
+import time
+from argparse import Namespace
+
+from henmodel import api
+from henmodel.cli import EXIT_FAULT
+from henmodel.cli.terminal import printable
+from henmodel.inputs.yaml_text import parse_assignment
+
+
+def _tell(line: str) -> None:
+    print(printable(line), file=sys.stderr, flush=True)
+
+
+def run(args: Namespace) -> int:
+    started = time.monotonic()
+
+    def progress(line: str) -> None:
+        _tell(f"[{time.monotonic() - started:5.1f} s] {line}")
+
+    case = api.load_case(args.case, dict(map(parse_assignment, args.assignments)))
+    for warning in case.warnings:
+        _tell(f"warning: {warning}")
+    if args.export_milp is not None:
+        api.export_milp(case, args.export_milp)
+        print(printable(f"Wrote the MILP to {args.export_milp}"))
+    if args.out is None:
+        return 0
+    result = api.solve(case, out=args.out, progress=None if args.quiet else progress)
+    print(api.describe(result), printable(f"Wrote {args.out}"), sep="\n")
+    return EXIT_FAULT if result.status == "error" else 0

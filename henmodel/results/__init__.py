@@ -1,0 +1,1 @@
+"""A scenario's folder: its tables, its provenance, and writing and reading it safely."""
