@@ -1,0 +1,42 @@
+"""What any solver is given, and what it gives back."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from henmodel.case.settings import Solver
+from henmodel.milp.blocks.parts import Model, Term
+from henmodel.milp.request import Outcome
+
+Values = Callable[[Term], float]
+"""A solution: the value of each variable."""
+# Nodes for completing a start, in which only the area actions are left to choose.
+START_NODES = 50
+
+
+@dataclass(frozen=True)
+class Job:
+    model: Model
+    solver: Solver
+    start: Sequence[tuple[Term, int]] = ()
+    """Values for some binaries, which the solver completes to its first incumbent if it can."""
+    node_limit: int | None = None
+    deadline: float = math.inf
+    """On the clock of `time.monotonic`."""
+    seed: int = 0
+    on_progress: Callable[[int, float, float], None] | None = None
+    """Is told the nodes so far, the best cost and its bound."""
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    cost: float
+    value: Values
+
+
+@dataclass(frozen=True)
+class Result:
+    incumbents: tuple[Incumbent, ...]
+    """Best first."""
+    bound: float
+    outcome: Outcome

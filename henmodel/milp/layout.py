@@ -1,0 +1,104 @@
+"""Everything that the model is built from: scope, grid and slots."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import median
+
+from henmodel.case.case import Case
+from henmodel.case.settings import Match
+from henmodel.milp.grid import Grid, make_grid
+from henmodel.milp.request import Request
+from henmodel.milp.scope import Scope
+from henmodel.milp.slots import Slot, SlotMaker
+from henmodel.network.baseline import Baseline
+from henmodel.network.rating import BALANCE_TOLERANCE
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A slot's side on an open stream: the exchanger there runs over consecutive intervals."""
+
+    slot: Slot
+    side: int
+
+    @property
+    def stream(self) -> str:
+        return self.slot.match[self.side]
+
+    @cached_property
+    def intervals(self) -> range:
+        within_reach = self.slot.sides[self.side]
+        return range(min(within_reach), max(within_reach) + 1)
+
+    @cached_property
+    def occupied(self) -> range:
+        return self.slot.occupied(self.side)
+
+    def key(self, interval: int) -> tuple[int, int, int]:
+        return self.slot.number, self.side, interval
+
+
+@dataclass(frozen=True)
+class Layout:
+    request: Request
+    scope: Scope
+    grid: Grid
+    slots: tuple[Slot, ...]
+
+    @classmethod
+    def of(cls, baseline: Baseline, request: Request) -> "Layout":
+        scope = Scope.of(baseline, request)
+        is_fitted = request.start is not None and bool(request.start.exchangers)
+        grid = make_grid(scope, request.intervals, is_fitted)
+        return cls(request, scope, grid, SlotMaker(scope, grid).make(request.matches))
+
+    @property
+    def baseline(self) -> Baseline:
+        return self.scope.baseline
+
+    @property
+    def case(self) -> Case:
+        return self.baseline.case
+
+    @cached_property
+    def runs(self) -> tuple[Run, ...]:
+        return tuple(
+            Run(s, side) for s in self.slots for side, name in enumerate(s.match) if name in self.grid
+        )
+
+    @cached_property
+    def runs_on(self) -> Mapping[str, list[Run]]:
+        runs: dict[str, list[Run]] = {name: [] for name in self.grid}
+        for run in self.runs:
+            runs[run.stream].append(run)
+        return runs
+
+    @cached_property
+    def slots_on(self) -> Mapping[Match, list[Slot]]:
+        slots = defaultdict(list)
+        for slot in self.slots:
+            slots[slot.match].append(slot)
+        return dict(slots)
+
+    @cached_property
+    def heat_unit_kw(self) -> float:
+        """The model's unit of heat: the power of ten that brings a typical interval near 1."""
+        typical_kw = median(interval.length for intervals in self.grid.values() for interval in intervals)
+        return math.pow(10, round(math.log10(typical_kw)))
+
+    @cached_property
+    def heat(self) -> Mapping[str, tuple[float, ...]]:
+        """Each interval's heat in the model's unit. It takes on the reference's rounding, to admit it."""
+        heat = {}
+        for name, intervals in self.grid.items():
+            exchanged_kw = sum(e.duty_kw for e in self.scope.reference.exchangers if name in e.match)
+            ratio = exchanged_kw / self.case.streams[name].duty_kw
+            scale = (ratio if abs(ratio - 1) <= BALANCE_TOLERANCE else 1.0) / self.heat_unit_kw
+            heat[name] = tuple(interval.length * scale for interval in intervals)
+        return heat
+
+    def may_branch(self, stream: str) -> bool:
+        return self.case.may_split(stream) or self.baseline.branches[stream] > 0

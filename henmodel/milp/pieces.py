@@ -1,0 +1,81 @@
+"""An exchanger's cheapest cost against its area, in straight pieces."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, groupby, islice, pairwise
+
+from henmodel.network.terms import AreaOption, Terms
+
+# A power law gets knots at 1/4, 1/16 and 1/64 of its range.
+KNOT_RATIO = 4.0
+KNOTS = 3
+# Shells beyond this many share one straight piece.
+SHELLS_ONE_BY_ONE = 6
+
+
+@dataclass(frozen=True)
+class Piece:
+    kind: tuple[str, int, int]
+    """The action, its new shells, and the piece's number among those that share these two."""
+    min_m2: float
+    max_m2: float
+    cost_at_min: float
+    cost_at_max: float
+
+
+def _range_m2(option: AreaOption, most_m2: float) -> tuple[float, float]:
+    return max(option.min_m2 - option.slack_below_m2, 0.0), min(
+        option.max_m2 + option.slack_above_m2, most_m2
+    )
+
+
+def _knots_m2(option: AreaOption, most_m2: float, exact_at_m2: float) -> Iterator[float]:
+    low, high = _range_m2(option, most_m2)
+    yield from (low, high)
+    if option.exponent != 1:
+        knots = [option.from_m2 + (high - option.from_m2) / KNOT_RATIO**k for k in range(1, KNOTS + 1)]
+        yield from (knot for knot in (*knots, exact_at_m2) if low < knot < high)
+
+
+def _crossings_m2(options: Sequence[AreaOption], low: float, high: float) -> Iterator[float]:
+    for first, second in combinations(options, 2):
+        at_low, at_high = (first.cost(area) - second.cost(area) for area in (low, high))
+        if at_low * at_high < 0:
+            yield low + (high - low) * at_low / (at_low - at_high)
+
+
+def _cheapest_stretches(
+    options: Sequence[AreaOption], most_m2: float, exact_at_m2: float
+) -> Iterator[tuple[AreaOption, float, float]]:
+    knots = sorted({knot for o in options for knot in _knots_m2(o, most_m2, exact_at_m2) if knot <= most_m2})
+    for low, high in pairwise(knots):
+        if covering := [option for option in options if option.covers((low + high) / 2)]:
+            for first, last in pairwise([low, *sorted(_crossings_m2(covering, low, high)), high]):
+                costs = [option.cost((first + last) / 2) for option in covering]
+                yield covering[costs.index(min(costs))], first, last
+
+
+def _many_shells(terms: Terms, low: float, most_m2: float, exact_at_m2: float) -> Iterator[Piece]:
+    largest_m2 = min(most_m2, max(option.max_m2 for option in terms.options(most_m2)))
+    knots = sorted({low, largest_m2, min(max(exact_at_m2, low), largest_m2)}) if largest_m2 > low else []
+    costs = [option.cost(knot) for knot in knots if (option := terms.cheapest(knot))]
+    for number, (ends, prices) in enumerate(zip(pairwise(knots), pairwise(costs), strict=True)):
+        yield Piece(("many_shells", 0, number), *ends, *prices)
+
+
+def price_pieces(terms: Terms, most_m2: float, exact_at_m2: float = 0.0) -> tuple[Piece, ...]:
+    """Up to an area, without the cost of relocation. A power law is met exactly at `exact_at_m2`."""
+    options = list(terms.options(most_m2))
+    few = [option for option in options if option.new_shells <= SHELLS_ONE_BY_ONE]
+    pieces: list[Piece] = []
+    for option, group in groupby(_cheapest_stretches(few, most_m2, exact_at_m2), key=lambda row: row[0]):
+        stretches = list(group)
+        low, high = stretches[0][1], stretches[-1][2]
+        knots = (k for k in islice(_knots_m2(option, most_m2, exact_at_m2), 2, None) if low < k < high)
+        for first, last in pairwise([low, *sorted(knots), high]):
+            work = option.action, option.new_shells
+            number = sum(piece.kind[:2] == work for piece in pieces)
+            pieces.append(Piece((*work, number), first, last, option.cost(first), option.cost(last)))
+    if len(few) < len(options):
+        pieces += _many_shells(terms, pieces[-1].max_m2, most_m2, exact_at_m2)
+    return tuple(pieces)

@@ -1,0 +1,42 @@
+"""What the MILP is asked, and what it answers."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from henmodel.case.network import Network
+from henmodel.case.settings import Match
+from henmodel.network.economics import Weights
+from henmodel.network.solution import MilpFigures
+
+Outcome = Literal["optimal", "limit", "time_limit", "infeasible"]
+
+
+@dataclass(frozen=True)
+class Request:
+    weights: Weights
+    """What to minimise."""
+    intervals: int
+    """Summed over the open streams; raised if the compulsory breaks need more."""
+    start: Network | None = None
+    """Shapes the grid, keeps its matches among the candidates and is the first incumbent."""
+    matches: frozenset[Match] | None = None
+    """Candidates besides the start's, today's and the required matches; None is all."""
+    open_streams: frozenset[str] | None = None
+    """The other streams keep the start's pipework and duties; None opens all."""
+    min_capital: float = 0.0
+    """Least capital, besides `limits.min_investment`."""
+    exclude: tuple[Network, ...] = ()
+    """Networks whose structure is not to be proposed."""
+    node_limit: int | None = None
+    """Most branch-and-bound nodes: a count, so that the result repeats on a busy machine."""
+    time_limit_s: float | None = None
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Proposal:
+    networks: tuple[Network, ...]
+    """Every incumbent, best first. Duties balance and flow is conserved; approaches are approximate."""
+    figures: MilpFigures
+    outcome: Outcome
+    """`optimal` and `infeasible` are proved, within `solver.gap`, for this grid and these candidates only."""
