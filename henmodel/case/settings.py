@@ -14,6 +14,7 @@ Share = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=0)]
 AtLeastOne = Annotated[int, Field(ge=1)]
 Match = tuple[str, str]
+Exponent = Annotated[float, Field(gt=0, le=2)]
 Objective = Literal["net_saving", "npv", "roi", "utility_saving", "total_annual_cost"]
 
 
@@ -22,9 +23,9 @@ class Section(BaseModel):
 
 
 class Economics(Section):
-    years: AtLeastOne = 5
+    years: Annotated[int, Field(ge=1, le=100)] = 5
     """Years over which capital is annualised and savings are discounted."""
-    interest: Amount = 0.0
+    interest: Annotated[float, Field(ge=0, le=100)] = 0.0
     """Discount rate for NPV; 0.1 is 10%."""
     carbon_price: Amount = 0.0
     """$ per tonne of CO2, added to the price of each utility that has a CO2 factor."""
@@ -43,7 +44,7 @@ class CostOverrides(Section):
     new_area_per_m2: Amount | None = None
     added_area_per_m2: Amount | None = None
     reduced_area_per_m2: Amount | None = None
-    area_exponent: Annotated[float, Field(gt=0, le=2)] | None = None
+    area_exponent: Exponent | None = None
     relocation: Amount | None = None
 
 
@@ -67,7 +68,7 @@ class Costs(Section):
     """$ for a new exchanger, its first shell included."""
     new_area_per_m2: Amount
     """$ per m2 in a new exchanger or a new shell."""
-    area_exponent: Annotated[float, Field(gt=0, le=2)] = 1.0
+    area_exponent: Exponent = 1.0
     """New area costs `new_area_per_m2 * area ^ area_exponent`."""
     new_shell: Amount | None = None
     """$ for each further shell; by default `new_unit`."""
@@ -159,7 +160,7 @@ class Solver(Section):
     """Backstop for the whole scenario, s. Reaching it returns the best network so far."""
     gap: Share = 0.005
     """A MILP stops at this gap, relative to its saving."""
-    threads: AtLeastOne = 1
+    threads: Annotated[int, Field(ge=1, le=1024)] = 1
     """Cores for one scenario."""
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
     """Seed of the MILP solver and the local search."""
@@ -171,7 +172,7 @@ class Settings(Section):
     dt_min: Positive
     """Closest approach allowed anywhere inside an exchanger, K."""
     costs: Costs
-    intervals: AtLeastOne = 48
+    intervals: Annotated[int, Field(ge=1, le=2000)] = 48
     """Temperature intervals of the MILP, summed over the process streams."""
     objective: Objective = "net_saving"
     """What to optimise. A new design always minimises `total_annual_cost`."""
@@ -208,7 +209,7 @@ class Settings(Section):
     """Heat-transfer zones: `one`, `pinch`, or the shifted temperatures that divide them, C."""
     alternatives: Annotated[int, Field(ge=1, le=100)] = 1
     """How many structurally different networks to report, best first."""
-    turnarounds: tuple[ByName[Any], ...] = ()
+    turnarounds: Annotated[tuple[ByName[Any], ...], Field(max_length=50)] = ()
     """A step-by-step plan: for each turnaround, the dotted settings that differ from the scenario's."""
     balance_tolerance: Share = 0.01
     """Share of a stream's duty by which today's data may miss and be closed on its utility exchangers."""

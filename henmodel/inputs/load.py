@@ -1,108 +1,111 @@
-"""Read a case from its files."""
+"""From a case's files and a scenario's overrides to one validated Case."""
 
-import copy
-import csv
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from itertools import groupby
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
-from henmodel.case.case import Case, Hardware
-from henmodel.case.network import Exchanger, Network, staged_pipes
+from henmodel.case.case import Case
+from henmodel.case.network import Network
 from henmodel.case.settings import Settings
-from henmodel.case.streams import Segment, Stream, Utility
-from henmodel.errors import InputError
-from henmodel.inputs.yaml_text import read_yaml
+from henmodel.inputs.findings import Findings
+from henmodel.inputs.plant.names import Names
+from henmodel.inputs.plant.plant import Plant, read_plant
+from henmodel.inputs.plant.reach import approach_warnings, beyond_reach, reach_fault
+from henmodel.inputs.plant.today import Today, build_today
+from henmodel.inputs.settings.draft import Draft
+from henmodel.inputs.settings.resolve import (
+    adjusted_streams,
+    adjusted_utility,
+    changed_reading_settings,
+    resolve_settings,
+)
+from henmodel.inputs.sources import read_sources
+from henmodel.network.rating import rate
 
-
-def _rows(path: Path) -> list[dict[str, Any]]:
-    return list(csv.DictReader(path.read_text().splitlines())) if path.exists() else []
-
-
-def _settings(tree: dict[str, Any], overrides: Mapping[str, Any] | None) -> Settings:
-    for key, value in (overrides or {}).items():
-        *parents, leaf = key.split(".")
-        section = tree
-        for parent in parents:
-            section[parent] = dict(section.get(parent) or {})
-            section = section[parent]
-        section[leaf] = value
-    try:
-        return Settings.model_validate(tree)
-    except ValidationError as error:
-        raise InputError(*(f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors())) from None
-
-
-def _priced(case: Case, settings: Settings) -> Case:
-    utilities = {
-        name: replace(u, price_per_kw_yr=settings.prices.get(name, u.price_per_kw_yr))
-        for name, u in case.utilities.items()
-    }
-    return replace(case, utilities=utilities, settings=settings)
+LEAST_APPROACH_K = 1e-6
 
 
 @dataclass(frozen=True)
 class CaseFiles:
+    """A case's files, read once. Faults in them are kept until `case` can list them with the settings'."""
+
+    name: str
     paths: tuple[Path, ...]
-    _tree: dict[str, Any]
-    _case: Case
+    _plant: Plant | None
+    _draft: Draft
+    _findings: Findings
+    _networks: dict[object, tuple[Today, Findings]] = field(default_factory=dict)
 
     @classmethod
     def read(cls, path: str | Path) -> "CaseFiles":
-        folder = Path(path)
-        if not (folder / "case.yaml").exists():
-            raise InputError(f"{folder}: there is no case here")
-        streams = {}
-        for name, group in groupby(_rows(folder / "streams.csv"), lambda row: row["stream"]):
-            values = [[float(r[k]) for k in ("t_in_c", "t_out_c", "cp_kw_k", "h_kw_m2k")] for r in group]
-            segments = tuple(Segment(a, b, abs(a - b) * cp, h) for a, b, cp, h in values)
-            streams[name] = Stream(name, "hot" if values[0][0] > values[0][1] else "cold", segments)
+        """`path` is a case folder or a workbook."""
+        findings = Findings()
+        sources = read_sources(Path(path), findings)
+        plant = read_plant(sources.sheets, findings)
+        draft = Draft(plant.names.every if plant else (), sources.settings_place)
+        if sources.settings is None:
+            draft = replace(draft, refused=frozenset({()}))
+        else:
+            draft = draft.with_values(sources.settings, sources.settings_place, findings)
+        return cls(sources.name, tuple(sources.paths), plant, draft, findings)
+
+    def _today(self, plant: Plant, bare: Case, findings: Findings) -> Today:
+        key = (bare.settings.fouling, bare.settings.balance_tolerance)
+        if key not in self._networks:
+            own = Findings()
+            self._networks[key] = build_today(plant, bare, own), own
+        today, own = self._networks[key]
+        findings.extend(own)
+        return today
+
+    def _with_plant(self, plant: Plant, settings: Settings, findings: Findings) -> Case:
         utilities = {
-            r["utility"]: Utility(
-                r["utility"],
-                r["kind"],
-                *(float(r[k]) for k in ("t_in_c", "t_out_c", "h_kw_m2k", "price_per_kw_yr")),
-            )
-            for r in _rows(folder / "utilities.csv")
+            name: adjusted_utility(entry.priced(settings, findings), settings)
+            for name, entry in plant.utilities.items()
         }
-        rows = _rows(folder / "exchangers.csv")
-        duties = {r["exchanger"]: float(r["duty_kw"]) for r in rows}
-        for name, stream in streams.items():
-            on = [r for r in rows if r[stream.kind] == name]
-            for r in [r for r in on if r["hot"] in utilities or r["cold"] in utilities][-1:]:
-                duties[r["exchanger"]] += stream.duty_kw - sum(duties[r["exchanger"]] for r in on)
-        units = {n: Exchanger(n, r["hot"], r["cold"], duties[n]) for r in rows for n in [r["exchanger"]]}
-        pipes = []
-        for name, stream in streams.items() if rows else ():
-            stages: dict[int, list[Exchanger]] = {}
-            for r in rows:
-                if r[stream.kind] == name:
-                    stages.setdefault(int(r[f"{stream.kind}_order"]), []).append(units[r["exchanger"]])
-            pipes += staged_pipes(name, [stages[k] for k in sorted(stages)])
-        hardware = {
-            r["exchanger"]: Hardware(
-                float(r["area_m2"]),
-                int(r.get("shells") or 1),
-                r.get("relocatable") != "false",
-                *(float(r[k]) if r.get(k) else None for k in ("add_fraction", "reduce_fraction")),
-            )
-            for r in rows
-        }
-        tree = read_yaml(folder / "case.yaml")
-        today = Network(tuple(units.values()), tuple(pipes))
-        case = Case(folder.resolve().name, streams, utilities, today, hardware, _settings(tree, None))
-        return cls(tuple(sorted([*folder.glob("*.csv"), folder / "case.yaml"])), tree, case)
+        bare = Case(self.name, adjusted_streams(plant.streams, settings), utilities, Network(), {}, settings)
+        if None not in plant.names.sides.values():
+            for stream in beyond_reach(bare, LEAST_APPROACH_K):
+                target_c = stream.segments[-1].t_out_c
+                row = min(plant.stream_rows[stream.name], key=lambda r: abs(r.get("t_out_c") - target_c))
+                findings.fault(row.at("t_out_c"), reach_fault(bare, stream))
+        today = self._today(plant, bare, findings)
+        warnings = (*findings.warnings, *approach_warnings(bare, today.rating))
+        return Case(self.name, today.streams, utilities, today.network, today.hardware, settings, warnings)
 
     def case(self, overrides: Mapping[str, Any] | None = None) -> Case:
-        return _priced(self._case, _settings(copy.copy(self._tree), overrides))
+        """The case under a scenario's dotted settings. InputError lists every fault."""
+        findings = Findings()
+        findings.extend(self._findings)
+        draft = self._draft.with_values(overrides or {}, "", findings)
+        settings = resolve_settings(draft, self._plant.names if self._plant else None, findings)
+        case = self._with_plant(self._plant, settings, findings) if self._plant else None
+        if case is None or findings.faults:
+            raise findings.error()
+        return case
 
 
 def load_case(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Case:
+    """Read and validate a case folder or workbook. `overrides` has dotted keys, as `--set` does."""
     return CaseFiles.read(path).case(overrides)
 
 
 def with_settings(case: Case, overrides: Mapping[str, Any]) -> Case:
-    return _priced(case, _settings(case.settings.model_dump(warnings=False), overrides))
+    """The same plant and network under other settings, validated as a loaded case is."""
+    findings, names = Findings(), Names.of(case)
+    draft = Draft(names.every, tree=case.settings.model_dump(exclude_unset=True))
+    settings = resolve_settings(draft.with_values(overrides, "", findings), names, findings)
+    for key in changed_reading_settings(case.settings, settings):
+        findings.fault(key, "it can't be changed or dropped once the tables are read; load the case with it")
+    if findings.faults:
+        raise findings.error()
+    utilities = {name: adjusted_utility(utility, settings) for name, utility in case.utilities.items()}
+    changed = replace(
+        case, streams=adjusted_streams(case.streams, settings), utilities=utilities, settings=settings
+    )
+    rating = rate(changed, case.today)
+    outdated = set(approach_warnings(case, rating))
+    kept = (warning for warning in case.warnings if warning not in outdated)
+    warnings = dict.fromkeys((*kept, *findings.warnings, *approach_warnings(changed, rating)))
+    return replace(changed, warnings=tuple(warnings))

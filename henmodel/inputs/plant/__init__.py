@@ -1,0 +1,1 @@
+"""From rows to streams, utilities and today's network."""

@@ -1,0 +1,171 @@
+"""Work out the duties that the exchanger table leaves out: from outlet temperatures, balances or areas."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from henmodel.case.streams import Stream, Utility
+from henmodel.inputs.findings import Findings
+from henmodel.inputs.plant.exchangers import SIDES, ExchangerEntry
+from henmodel.inputs.plant.plant import Plant
+from henmodel.network.rating import UTILITY_SPAN, Span, Trace, size, trace
+
+MOST_SWEEPS = 1000
+SETTLED = 1e-11
+# Branch flows are shares of duties, so while iterating no duty may be zero.
+LEAST_SHARE = 1e-9
+
+
+class _Simulation:
+    """Each missing duty has one rule; the rules are applied in turn until no duty moves."""
+
+    def __init__(self, plant: Plant, streams: Mapping[str, Stream], utilities: Mapping[str, Utility]) -> None:
+        self.routes, self.streams, self.utilities = plant.routes, streams, utilities
+        self.entries = {name: e for name, e in plant.exchangers.items() if e.row.get("duty_kw") != 0}
+        self.duties_kw = {n: e.row.get("duty_kw", 1e-3 * self.scale_kw(e)) for n, e in self.entries.items()}
+        self.closers = {
+            stream: name
+            for stream, route in self.routes.items()
+            for name in route.exchangers
+            if name in self.entries and self._is_left_to_balance(self.entries[name], streams[stream])
+        }
+
+    @staticmethod
+    def _is_left_to_balance(entry: ExchangerEntry, stream: Stream) -> bool:
+        is_given = "duty_kw" in entry.row.values or entry.outlet_c(stream.kind) is not None
+        return entry.has_utility and not is_given
+
+    def scale_kw(self, entry: ExchangerEntry) -> float:
+        return min(self.streams[side].duty_kw for side in entry.match if side in self.streams)
+
+    def _on(self, stream: str) -> dict[str, float]:
+        return {n: self.duties_kw[n] for n in self.routes[stream].exchangers if n in self.duties_kw}
+
+    def _trace(self, stream: str) -> Trace:
+        duties_kw = self._on(stream)
+        traced, _ = trace(self.streams[stream], duties_kw, list(self.routes[stream].pipes(duties_kw)))
+        assert traced is not None, "routes are checked when they are read"
+        return traced
+
+    def _inlet(self, name: str, stream: str) -> tuple[float, float]:
+        """The position at which a stream enters an exchanger, and the share of its flow that does."""
+        pipes = self.routes[stream].pipes(self._on(stream))
+        return self._trace(stream).spans[name][0], sum(p.fraction for p in pipes if p.target == name)
+
+    def _follows_closer(self, name: str, stream: str) -> bool:
+        return self.closers.get(stream) in self._trace(stream).upstream[name]
+
+    def _by_balance(self, name: str, stream: str) -> float:
+        return self.streams[stream].duty_kw - sum(kw for n, kw in self._on(stream).items() if n != name)
+
+    def _by_outlet(self, name: str, stream: str, outlet_c: float) -> float:
+        position, flow = self._inlet(name, stream)
+        return (self.streams[stream].heat_until_kw(outlet_c) - position) * flow
+
+    def _by_area(self, entry: ExchangerEntry, area_m2: float) -> float:
+        """An exchanger that could take a stream past its target is held at the target, as by a bypass."""
+        from scipy.optimize import brentq  # Slow to load, and only this rule needs it.
+
+        inlets = {side: self._inlet(entry.name, side) for side in entry.match if side in self.streams}
+        most_kw = min(
+            (self.streams[side].duty_kw - position) * flow
+            + (self.duties_kw[self.closers[side]] if self._follows_closer(entry.name, side) else 0.0)
+            for side, (position, flow) in inlets.items()
+        )
+        least_kw = LEAST_SHARE * self.scale_kw(entry)
+        hot, cold = ((self.streams.get(side) or self.utilities[side]).profile for side in entry.match)
+
+        def span(side: str, duty_kw: float) -> Span:
+            if side not in inlets:
+                return UTILITY_SPAN
+            position, flow = inlets[side]
+            return position, position + duty_kw / flow
+
+        def spare(duty_kw: float) -> float:
+            hot_span, cold_span = (span(side, duty_kw) for side in entry.match)
+            return area_m2 / (area_m2 + size(duty_kw, hot, hot_span, cold, cold_span)[0]) - 0.5
+
+        if most_kw <= least_kw or spare(least_kw) <= 0:
+            return 0.0
+        return most_kw if spare(most_kw) >= 0 else float(brentq(spare, least_kw, most_kw, rtol=1e-14))
+
+    def _outlet_tells_duty(self, entry: ExchangerEntry, stream: Stream, outlet_c: float) -> bool:
+        """Not inside a phase change, nor where the flow or the inlet itself depends on this duty."""
+        before_kw, after_kw = (stream.heat_until_kw(outlet_c, inclusive) for inclusive in (False, True))
+        route = self.routes[stream.name]
+        ends_stream = route.exchangers[-1] == entry.name and math.isclose(after_kw, stream.duty_kw)
+        is_free = not route.is_parallel(entry.name) and not self._follows_closer(entry.name, stream.name)
+        return is_free and (before_kw == after_kw or ends_stream)
+
+    def rule(self, entry: ExchangerEntry) -> tuple[str, Callable[[], float]] | None:
+        """What the duty follows from, and how."""
+        for side, name in zip(SIDES, entry.match, strict=True):
+            outlet_c = entry.outlet_c(side)
+            if self.closers.get(name) == entry.name:
+                return "balance", partial(self._by_balance, entry.name, name)
+            if name in self.streams and outlet_c is not None:
+                if self._outlet_tells_duty(entry, self.streams[name], outlet_c):
+                    return f"{side}_out_c", partial(self._by_outlet, entry.name, name, outlet_c)
+        area_m2 = entry.hardware.area_m2
+        return None if area_m2 is None else ("area_m2", partial(self._by_area, entry, area_m2))
+
+    def settle(self, rules: Mapping[str, Callable[[], float]]) -> bool:
+        for _ in range(MOST_SWEEPS):
+            moved = 0.0
+            for name, rule in rules.items():
+                scale_kw = self.scale_kw(self.entries[name])
+                duty_kw = max(rule(), LEAST_SHARE * scale_kw)
+                moved = max(moved, abs(duty_kw - self.duties_kw[name]) / scale_kw)
+                self.duties_kw[name] = duty_kw
+            if moved < SETTLED:
+                return True
+        return False
+
+
+def _report_no_rule(entry: ExchangerEntry, findings: Findings) -> None:
+    if any(entry.outlet_c(side) is not None for side in SIDES):
+        cause = (
+            f"the outlet temperature of {entry.name} does not fix its duty, as it is a utility's, or lies in a "
+            "phase change, on a parallel branch, or after a utility exchanger without a duty"
+        )
+    else:
+        cause = f"{entry.name} has no duty"
+    findings.fault(entry.row.at("duty_kw"), f"{cause}; give its duty, an outlet temperature or its area")
+
+
+def find_duties(
+    plant: Plant, streams: Mapping[str, Stream], utilities: Mapping[str, Utility], findings: Findings
+) -> dict[str, float] | None:
+    """The duty of each exchanger, 0 for an idle one; None after a fault."""
+    entries = plant.exchangers
+    given_kw = {name: e.row.get("duty_kw") for name, e in entries.items() if "duty_kw" in e.row.values}
+    if len(given_kw) == len(entries):
+        return given_kw
+    faults_before = len(findings.faults)
+    if not plant.is_whole:
+        return None
+    simulation = _Simulation(plant, streams, utilities)
+    sources, rules = {}, {}
+    for name in (name for name in entries if name not in given_kw):
+        if found := simulation.rule(entries[name]):
+            sources[name], rules[name] = found
+        else:
+            _report_no_rule(entries[name], findings)
+    sheet = next(iter(entries.values())).row.sheet
+    if len(findings.faults) == faults_before and not simulation.settle(rules):
+        findings.fault(
+            sheet, "the outlet temperatures and areas settle on no set of duties; give more duties"
+        )
+    if len(findings.faults) > faults_before:
+        return None
+    duties_kw = {name: simulation.duties_kw.get(name, 0.0) for name in entries}
+    for name, source in sources.items():
+        if duties_kw[name] > 1e-6 * simulation.scale_kw(entries[name]):
+            continue
+        duties_kw[name] = 0.0
+        if source != "balance" and not entries[name].has_utility:
+            cause = f"{name} gets no duty from this, given the temperatures at which its streams arrive"
+            findings.fault(entries[name].row.at(source), f"{cause}; check it and the order of the exchangers")
+    if by_area := [name for name, source in sources.items() if source == "area_m2"]:
+        findings.warn(sheet, f"the duties of {', '.join(by_area)} are worked out from their areas")
+    return None if len(findings.faults) > faults_before else duties_kw

@@ -1,0 +1,42 @@
+"""The names that a plant defines, against which every reference is checked."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from henmodel.case.case import Case
+from henmodel.case.settings import Match
+from henmodel.case.streams import Kind
+
+
+@dataclass(frozen=True)
+class Names:
+    """A kind or match is None where its row has a fault."""
+
+    streams: Mapping[str, Kind | None]
+    utilities: Mapping[str, Kind | None]
+    exchangers: Mapping[str, Match | None]
+
+    @classmethod
+    def of(cls, case: Case) -> "Names":
+        return cls(
+            {name: stream.kind for name, stream in case.streams.items()},
+            {name: utility.kind for name, utility in case.utilities.items()},
+            {exchanger.name: exchanger.match for exchanger in case.today.exchangers},
+        )
+
+    @cached_property
+    def sides(self) -> Mapping[str, Kind | None]:
+        return {**self.streams, **self.utilities}
+
+    @cached_property
+    def every(self) -> frozenset[str]:
+        return frozenset((*self.sides, *self.exchangers))
+
+
+def as_defined(name: str, defined: Collection[str]) -> str:
+    """The one defined name that differs from this only in letter case; otherwise the name itself."""
+    if name in defined:
+        return name
+    alike = [other for other in defined if other.casefold() == name.casefold()]
+    return alike[0] if len(alike) == 1 else name

@@ -1,0 +1,93 @@
+"""Today's network: its duties found and closed, then rated, and held against the rest of the data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from henmodel.case.case import Case, Hardware
+from henmodel.case.network import Exchanger, Network
+from henmodel.case.streams import Stream
+from henmodel.inputs.findings import Findings
+from henmodel.inputs.plant.balance import close_balances, scaled, unbalanced_streams
+from henmodel.inputs.plant.duties import find_duties
+from henmodel.inputs.plant.exchangers import SIDES, ExchangerEntry
+from henmodel.inputs.plant.plant import Plant
+from henmodel.network.rating import RatedExchanger, Rating, rate
+
+# An installed area outside these multiples of the needed one is more likely wrong data than fouling.
+PLAUSIBLE_AREA_RATIOS = (0.75, 2.0)
+PLAUSIBLE_OUTLET_MISS_K = 3.0
+
+
+@dataclass(frozen=True)
+class Today:
+    streams: Mapping[str, Stream]
+    network: Network
+    hardware: Mapping[str, Hardware]
+    rating: Rating
+
+
+def _network(plant: Plant, duties_kw: Mapping[str, float], case: Case) -> Network:
+    sides = {*case.streams, *case.utilities}
+    running_kw = {name: kw for name, kw in duties_kw.items() if kw > 0}
+    return Network(
+        tuple(
+            Exchanger(name, *entry.match, running_kw[name])
+            for name, entry in plant.exchangers.items()
+            if name in running_kw and sides.issuperset(entry.match)
+        ),
+        tuple(pipe for route in plant.routes.values() for pipe in route.pipes(running_kw)),
+    )
+
+
+def _check_exchanger(entry: ExchangerEntry, rated: RatedExchanger, findings: Findings) -> None:
+    row, name = entry.row, entry.name
+    if rated.approach_k <= 0:
+        findings.fault(
+            row.at("duty_kw" if "duty_kw" in row.values else "exchanger"),
+            f"{name} has a temperature cross of {abs(rated.approach_k):.1f} K, with {entry.match[0]} going from "
+            f"{rated.hot_in_c:.1f} to {rated.hot_out_c:.1f} °C and {entry.match[1]} from {rated.cold_in_c:.1f} "
+            f"to {rated.cold_out_c:.1f} °C; check the duties and the order of the exchangers on both",
+        )
+        return
+    least, most = PLAUSIBLE_AREA_RATIOS
+    if (area_m2 := entry.hardware.area_m2) and not least <= area_m2 / rated.area_m2 <= most:
+        findings.warn(
+            row.at("area_m2"),
+            f"{name} has {area_m2:,.1f} m² and its duty needs {rated.area_m2:,.1f} m²; check the area, the "
+            "duty, the film coefficients and their units",
+        )
+    for side, found_c in zip(SIDES, (rated.hot_out_c, rated.cold_out_c), strict=True):
+        given_c = entry.outlet_c(side)
+        if given_c is not None and abs(given_c - found_c) > PLAUSIBLE_OUTLET_MISS_K:
+            cause = f"it is {given_c:.1f} °C, and the duties give {found_c:.1f} °C, which is used"
+            findings.warn(row.at(f"{side}_out_c"), f"{cause}; check the measurement and the stream's heat")
+
+
+def build_today(plant: Plant, bare: Case, findings: Findings) -> Today:
+    """`bare` is the case without a network. After a fault, what is returned is not to be used."""
+    nothing = Today(bare.streams, Network(), {}, Rating({}, {}, ()))
+    if (
+        not plant.exchangers
+        or (duties_kw := find_duties(plant, bare.streams, bare.utilities, findings)) is None
+    ):
+        return nothing
+    streams = dict(bare.streams)
+    unbalanced = unbalanced_streams(plant, duties_kw, bare.settings.balance_tolerance, findings)
+    is_sound = plant.is_whole and not unbalanced
+    if is_sound:
+        duties_kw, factors = close_balances(plant, duties_kw, findings)
+        streams |= {name: scaled(streams[name], factor) for name, factor in factors.items()}
+    network = _network(plant, duties_kw, bare)
+    rating = rate(Case(bare.name, streams, bare.utilities, network, {}, bare.settings), network)
+    for name, entry in plant.exchangers.items():
+        if name in rating.exchangers and not unbalanced.intersection(entry.match):
+            _check_exchanger(entry, rating.exchangers[name], findings)
+        elif duties_kw[name] == 0 and is_sound:
+            findings.warn(entry.row.place, f"{name} has no duty today, so it is left out of the network")
+    if is_sound and not findings.faults:
+        for fault in rating.faults:
+            sheet = next(iter(plant.exchangers.values())).row.sheet
+            findings.fault(sheet, f"{fault}; check the duties and the branch flows")
+    return Today(
+        streams, network, {e.name: plant.exchangers[e.name].hardware for e in network.exchangers}, rating
+    )

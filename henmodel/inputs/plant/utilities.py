@@ -1,0 +1,95 @@
+"""Utilities from the rows of their table."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from henmodel.case.settings import Settings
+from henmodel.case.streams import Kind, Utility
+from henmodel.inputs.findings import Findings
+from henmodel.inputs.plant.streams import HEAT_COLUMNS, stated_kind
+from henmodel.inputs.tables.rows import PerHourRun, Row
+
+_SHARED_COLUMNS = ("t_in_c", "t_out_c", "h_kw_m2k", "kind", "fouling_m2k_kw")
+
+
+@dataclass(frozen=True)
+class UtilityEntry:
+    """A utility whose price and CO2 factor still wait for the settings."""
+
+    row: Row
+    utility: Utility
+
+    def _yearly(self, key: str, settings: Settings, findings: Findings) -> float:
+        value = self.row.get(key, 0.0)
+        if not isinstance(value, PerHourRun):
+            return float(value)
+        hours = settings.economics.operating_hours
+        if hours is None:
+            cause = "it is given per unit of energy, and the hours that the plant runs are not"
+            findings.fault(self.row.at(key), f"{cause}; set economics.operating_hours, such as 8000")
+        return value.amount * (hours or 0.0)
+
+    def priced(self, settings: Settings, findings: Findings) -> Utility:
+        name, price, co2 = self.utility.name, 0.0, 0.0
+        if name not in settings.prices:
+            price = self._yearly("price_per_kw_yr", settings, findings)
+            if "price_per_kw_yr" not in self.row.values:
+                remedy = f"fill it in, with 0 if it is free, or set prices.{name}"
+                findings.fault(self.row.at("price_per_kw_yr"), f"{name} has no price; {remedy}")
+        if name not in settings.emissions:
+            co2 = self._yearly("co2_t_per_kw_yr", settings, findings)
+        return replace(self.utility, price_per_kw_yr=price, co2_t_per_kw_yr=co2)
+
+
+def _complete_from_stream_table(name: str, row: Row, listed: list[Row], findings: Findings) -> None:
+    """Papers often print the utilities among the streams, with temperatures and no flow."""
+    other = listed[0]
+    if len(listed) > 1 or any(key in other.values for key in HEAT_COLUMNS):
+        row.fault("utility", f"{name} is a duplicate of the stream in {other.place}; rename one", findings)
+        return
+    row.faulty |= other.faulty
+    for key in (key for key in _SHARED_COLUMNS if key in other.values):
+        here, there = row.values.setdefault(key, other.get(key)), other.get(key)
+        if here != there and (key == "kind" or not math.isclose(here, there, rel_tol=1e-3)):
+            row.fault(key, f"it differs from {other.at(key)}; give it in one place", findings)
+
+
+def _utility(name: str, row: Row, used_as: Kind | None, findings: Findings) -> Utility | None:
+    if "t_out_c" not in row.values and "t_in_c" in row.values and "t_out_c" not in row.faulty:
+        row.values["t_out_c"] = row.get("t_in_c")
+        findings.warn(row.at("t_out_c"), f"no value is given, so {name} is taken as isothermal")
+    row.require(["t_in_c", "h_kw_m2k"], findings)
+    if row.faulty:
+        return None
+    kind = stated_kind(name, [row], findings) or used_as
+    if kind is None:
+        row.fault("kind", f"{name} is isothermal, so it may be hot or cold; say which", findings)
+    if kind is None or row.faulty:
+        return None
+    return Utility(
+        name,
+        kind,
+        row.get("t_in_c"),
+        row.get("t_out_c"),
+        row.get("h_kw_m2k"),
+        price_per_kw_yr=0.0,
+        fouling_m2k_kw=row.get("fouling_m2k_kw", 0.0),
+        capacity_kw=row.get("capacity_kw"),
+    )
+
+
+def read_utilities(
+    rows: Mapping[str, Row],
+    stream_rows: Mapping[str, list[Row]],
+    used_as: Mapping[str, Kind],
+    findings: Findings,
+) -> dict[str, UtilityEntry]:
+    """The utilities without faults."""
+    entries = {}
+    for name, row in rows.items():
+        if name in stream_rows:
+            _complete_from_stream_table(name, row, stream_rows[name], findings)
+        if utility := _utility(name, row, used_as.get(name), findings):
+            entries[name] = UtilityEntry(row, utility)
+    return entries

@@ -1,0 +1,1 @@
+"""From what a user typed to Settings that fit the plant."""
