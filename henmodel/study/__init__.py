@@ -1,1 +1,1 @@
-"""From a config to scenarios and solve jobs. The Snakefile imports this, so it loads no solver or plotting."""
+"""From a config to scenarios and solve jobs. The Snakefile imports this, so it must load quickly."""

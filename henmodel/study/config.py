@@ -13,8 +13,6 @@ class Scenario:
     """As typed under `scenarios:`; None for a grid point."""
     overrides: dict[str, Any]
     """Every dotted setting that replaces the case's own."""
-    axis_values: dict[str, Any]
-    """The value in force on each of the study's axes."""
 
 
 @dataclass(frozen=True)
@@ -25,5 +23,6 @@ class Study:
     """The grid's keys, then any further keys that named scenarios set."""
     scenarios: tuple[Scenario, ...]
     title: str | None = None
+    notes: str = ""
     published: Path | None = None
     """A table of published results to show beside the study's own."""

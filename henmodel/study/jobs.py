@@ -1,0 +1,42 @@
+"""A solve job: its name, and where its files are. Paths are relative to the working folder."""
+
+from functools import cache
+from pathlib import Path
+
+from henmodel.case.case import Case
+from henmodel.results.files import digest
+from henmodel.results.record import input_hash
+
+RESULTS = Path("results")
+JOBS = RESULTS / ".jobs"
+"""One store for all studies, so that a scenario which two of them share is solved once."""
+DONE = "done"
+"""What Snakemake tracks. It deletes the outputs of a whole failed group, which must cost no result."""
+LOG = "solve.log"
+FAILURES = Path("logs", "failures.txt")
+"""In a study's folder: a line for each of its `error` rows."""
+KEY_LENGTH = 16
+
+MODEL_CODE = ("case", "network", "milp", "refine", "engine", "results")
+ANALYSIS_CODE = ("analysis",)
+REPORT_CODE = ("report",)
+
+
+@cache
+def code_hash(packages: tuple[str, ...]) -> str:
+    """Snakemake does not notice a change in an imported module, so we hash the sources."""
+    root = Path(__file__).parents[1]
+    files = sorted(
+        path
+        for package in packages
+        for pattern in ("*.py", "templates/*.*")
+        for path in (root / package).rglob(pattern)
+        if not path.name.startswith(".")
+    )
+    return digest("".join(digest(path.read_bytes()) for path in files).encode())
+
+
+def job_key(case: Case) -> str:
+    """Changes with anything that could change the job's result, so a stored result is never stale."""
+    parts = (code_hash(MODEL_CODE), input_hash(case), case.name, *case.warnings)
+    return digest("\n".join(parts).encode(errors="backslashreplace"))[:KEY_LENGTH]

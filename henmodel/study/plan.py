@@ -1,0 +1,119 @@
+"""Turn outlines into validated scenarios and the jobs that solve them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from henmodel.case.case import Case
+from henmodel.errors import HenmodelError, InputError
+from henmodel.inputs.load import CaseFiles
+from henmodel.milp.solvers import check_solver
+from henmodel.results.files import digest
+from henmodel.study.axes import canonical
+from henmodel.study.config import Scenario, Study
+from henmodel.study.jobs import job_key
+from henmodel.study.outline import FOLDER_NAME, Outline, folder_key, read_outlines
+
+MOST_FAULTS_SHOWN = 50
+
+
+@dataclass(frozen=True)
+class PlannedStudy:
+    study: Study
+    jobs: dict[str, str]
+    """The job's key by scenario id."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    studies: dict[str, PlannedStudy]
+    cases: dict[str, Case]
+    """What each job solves, by its key."""
+
+
+def make_plan(config_files: Sequence[Path]) -> Plan:
+    """Raises one InputError with the faults of every study and scenario."""
+    planner = _Planner()
+    outlines = read_outlines(config_files, planner.faults)
+    studies = {outline.name: planned for outline in outlines if (planned := planner.study(outline))}
+    if faults := list(dict.fromkeys(planner.faults)):
+        hidden = len(faults) - MOST_FAULTS_SHOWN
+        raise InputError(
+            *faults[:MOST_FAULTS_SHOWN], *([f"and {hidden:,} more faults"] if hidden > 0 else [])
+        )
+    return Plan(studies, planner.cases)
+
+
+class _Planner:
+    def __init__(self) -> None:
+        self.faults: list[str] = []
+        self.cases: dict[str, Case] = {}
+        self.read_case = cache(CaseFiles.read)
+        self.solver_faults: dict[str, tuple[str, ...]] = {}
+
+    def study(self, outline: Outline) -> PlannedStudy | None:
+        try:
+            files = self.read_case(outline.case_path)
+        except HenmodelError as error:
+            self.faults += error.faults
+            return None
+        axes = tuple(dict.fromkeys([*outline.grid, *(key for own in outline.named.values() for key in own)]))
+        scenarios, jobs = [], {}
+        sufferers: dict[str, list[str]] = defaultdict(list)
+        for name, own in outline.points():
+            overrides = outline.common | own
+            try:
+                case = self._valid_case(files, overrides)
+            except HenmodelError as error:
+                for fault in error.faults:
+                    sufferers[fault].append(_label(name, own))
+                continue
+            scenario = Scenario(_scenario_id(name, own), name, overrides)
+            scenarios.append(scenario)
+            jobs[scenario.id] = job_key(case)
+            self.cases.setdefault(jobs[scenario.id], case)
+        self.faults += (f"{_where(outline, labels)}: {fault}" for fault, labels in sufferers.items())
+        if len({folder_key(scenario.id) for scenario in scenarios}) < len(scenarios):
+            self.faults.append(
+                f"{outline.place}: two scenarios' names differ only in letter case; rename one"
+            )
+        texts = outline.title, outline.notes, outline.published
+        return PlannedStudy(Study(outline.name, outline.case_path, axes, tuple(scenarios), *texts), jobs)
+
+    def _valid_case(self, files: CaseFiles, overrides: Mapping[str, Any]) -> Case:
+        case = files.case(overrides)
+        solver = case.settings.solver
+        choice = canonical([solver.name, solver.options])
+        if choice not in self.solver_faults:
+            self.solver_faults[choice] = ()
+            try:
+                check_solver(case.settings)
+            except HenmodelError as error:
+                self.solver_faults[choice] = error.faults
+        if self.solver_faults[choice]:
+            raise InputError(*self.solver_faults[choice])
+        return case
+
+
+def _label(name: str | None, own: Mapping[str, Any]) -> str:
+    return name or " ".join(f"{key}={canonical(value)}" for key, value in own.items())
+
+
+def _where(outline: Outline, labels: Sequence[str]) -> str:
+    if len(labels) == outline.size:
+        return outline.place
+    others = f" and {len(labels) - 1:,} more" if len(labels) > 1 else ""
+    return f"{outline.place}, scenario {labels[0]}{others}"
+
+
+def _scenario_id(name: str | None, own: Mapping[str, Any]) -> str:
+    if name is None:
+        return "s" + digest(canonical(own).encode())[:11]
+    if FOLDER_NAME.fullmatch(name):
+        return name
+    readable = "_".join(re.findall(r"\w+", name))[:40]
+    return f"{readable or 's'}-{digest(name.encode())[:8]}"

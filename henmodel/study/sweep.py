@@ -1,0 +1,103 @@
+"""All that the Snakefile's rules ask of the package."""
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from henmodel.case.case import Case
+from henmodel.errors import InputError
+from henmodel.inputs.findings import printable
+from henmodel.results.files import digest
+from henmodel.study.axes import canonical
+from henmodel.study.handover import hand_over, handed_case
+from henmodel.study.jobs import ANALYSIS_CODE, DONE, FAILURES, JOBS, REPORT_CODE, RESULTS, code_hash
+
+if TYPE_CHECKING:
+    from henmodel.study.plan import Plan
+
+DEFAULT_CONFIG = Path("config", "config.yaml")
+MOST_FAILURES_SHOWN = 20
+NEARLY_FULL_BYTES = 20_000_000
+
+
+class Sweep:
+    def __init__(self, workflow: Any) -> None:
+        """Validates every scenario. A cluster job skips that, and takes its own case from the handover."""
+        # Jobs must run on this interpreter even if its environment was not activated.
+        os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
+        self.plan = _plan_or_exit(workflow) if workflow.is_main_process else None
+        self.studies = self.plan.studies if self.plan else {}
+
+    def case(self, key: str) -> Case:
+        return self.plan.cases[key] if self.plan else handed_case(key)
+
+    def solves(self, names: Iterable[str]) -> list[str]:
+        keys = dict.fromkeys(key for name in names for key in self.studies[name].jobs.values())
+        return [f"{JOBS}/{key}/{DONE}" for key in keys]
+
+    def published(self, name: str) -> list[Path]:
+        return list(filter(None, [self.studies[name].study.published]))
+
+    def tables_version(self, name: str) -> str:
+        """Changes whenever the study's tables would, as when a scenario is dropped."""
+        study, jobs = self.studies[name].study, self.studies[name].jobs
+        rows = [(s.id, s.name, s.overrides, jobs[s.id]) for s in study.scenarios]
+        return _version(ANALYSIS_CODE, study.case_path, study.axes, rows)
+
+    def report_version(self, name: str) -> str:
+        study = self.studies[name].study
+        return _version(REPORT_CODE, study.title, study.notes)
+
+    def start(self) -> None:
+        if self.plan is None:
+            return
+        try:
+            hand_over(self.plan)
+        except OSError as error:
+            sys.exit(f"error: the jobs could not be written to {Path.cwd()}: {error.strerror}")
+        if not all(map(os.path.exists, self.solves(self.studies))):
+            # Otherwise each of the first jobs would compile the same kernels. A failure shows in their logs.
+            subprocess.run([sys.executable, "-m", "henmodel.refine"], capture_output=True, check=False)
+
+    def finish(self) -> None:
+        for line in self._closing_lines():
+            print(printable(line), file=sys.stderr)
+
+    def _closing_lines(self) -> Iterator[str]:
+        failures = []
+        yield ""
+        for name in self.studies:
+            if (RESULTS / name / "report.html").exists():
+                yield f"Report: {RESULTS / name / 'report.html'}"
+            if (RESULTS / name / FAILURES).exists():
+                failures += (RESULTS / name / FAILURES).read_text("utf-8", "replace").splitlines()
+        if failures:
+            yield ""
+            yield f"WARNING: {len(failures)} scenario(s) ended in an error and are not in the plots:"
+            yield from (f"  {line}" for line in failures[:MOST_FAILURES_SHOWN])
+            yield "To solve just those again, run `henmodel retry`, then the same snakemake command."
+        if shutil.disk_usage(RESULTS if RESULTS.exists() else ".").free < NEARLY_FULL_BYTES:
+            yield "WARNING: the disk is full or nearly so. Free some space, then run the same command again."
+
+
+def _version(code: tuple[str, ...], *data: Any) -> str:
+    return digest(canonical([code_hash(code), *data]).encode())[:16]
+
+
+def _plan_or_exit(workflow: Any) -> "Plan":
+    from henmodel.study.plan import make_plan
+
+    # Not Snakemake's own `config`, which reads 1e6 as text and merges the default studies into any others.
+    files = [Path(os.path.relpath(file)) for file in workflow.overwrite_configfiles or [DEFAULT_CONFIG]]
+    try:
+        if workflow.config_settings.config:
+            raise InputError("--config is not read; put the studies in a file and pass it with --configfile")
+        return make_plan(files)
+    except InputError as error:
+        sys.exit(
+            "\n".join([*(f"error: {printable(fault)}" for fault in error.faults), "Nothing was solved."])
+        )

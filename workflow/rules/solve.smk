@@ -1,0 +1,19 @@
+rule solve_scenario:
+    """One distinct scenario. `job` is a hash of its case, its settings and the model's code."""
+    output:
+        f"{JOBS}/{{job}}/{DONE}",
+    log:
+        f"{JOBS}/{{job}}/{LOG}",
+    benchmark:
+        f"{JOBS}/{{job}}/benchmark.tsv"
+    retries: SOLVE_ATTEMPTS
+    conda:
+        CONDA_ENVIRONMENT
+    threads: lambda wildcards: sweep.case(wildcards.job).settings.solver.threads
+    resources:
+        mem_mb=lambda wildcards, attempt: memory_mb(sweep.case(wildcards.job), attempt),
+        runtime=lambda wildcards, attempt: runtime_minutes(sweep.case(wildcards.job), attempt),
+        # As text, because a group would add up a number.
+        attempt=lambda wildcards, attempt: f"--attempt={attempt}",
+    shell:
+        "python3 -m henmodel step solve {wildcards.job} --threads={threads} {resources.attempt}"
