@@ -8,16 +8,31 @@ __all__ = [
     "HenmodelError",
     "InputError",
     "Result",
+    "StudyResult",
     "describe",
     "export_case",
     "export_milp",
     "load_case",
     "read_result",
+    "read_study",
     "solve",
 ]
 
 if TYPE_CHECKING:
-    from henmodel.api import *  # noqa: F403
+    from henmodel.api import (
+        Case,
+        HenmodelError,
+        InputError,
+        Result,
+        StudyResult,
+        describe,
+        export_case,
+        export_milp,
+        load_case,
+        read_result,
+        read_study,
+        solve,
+    )
 else:
 
     def __getattr__(name: str) -> object:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from henmodel.analysis.study_folder import StudyResult, read_study
 from henmodel.case.case import Case
 from henmodel.cli.summary import describe
 from henmodel.errors import HenmodelError, InputError
@@ -18,11 +19,13 @@ __all__ = [
     "HenmodelError",
     "InputError",
     "Result",
+    "StudyResult",
     "describe",
     "export_case",
     "export_milp",
     "load_case",
     "read_result",
+    "read_study",
     "solve",
 ]
 
@@ -40,7 +43,7 @@ def solve(
     out: str | Path | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
-    """Solve one scenario. `overrides` has dotted keys, `out` gets the result's files, `progress` its lines."""
+    """Solve one scenario. `overrides` has dotted keys, and `out` is a folder for the result's files."""
     from henmodel.results.job import solve_to_folder, solve_to_result
 
     case = _as_case(case, overrides)

@@ -1,0 +1,1 @@
+"""What a study's results say together: pooled networks, frontiers, designs and regret."""

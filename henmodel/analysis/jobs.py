@@ -1,0 +1,56 @@
+"""What each scenario's own job found."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from henmodel.case.case import Case
+from henmodel.case.network import Network
+from henmodel.errors import HenmodelError
+from henmodel.inputs.load import CaseFiles
+from henmodel.results.store import read_result
+from henmodel.study.config import Scenario, Study
+
+
+@dataclass(frozen=True)
+class Job:
+    scenario: Scenario
+    folder: Path
+    case: Case
+    networks: tuple[Network, ...] = ()
+    failed: bool = False
+    unreadable: str = ""
+    """Why the job's folder can't be read, if it can't."""
+
+
+class _Shared:
+    """Scenarios differ in little, so one copy of each equal part saves most of their memory."""
+
+    def __init__(self) -> None:
+        self._seen: dict[Hashable, Any] = {}
+
+    def one(self, part: Any) -> Any:
+        return self._seen.setdefault(part, part)
+
+    def case(self, case: Case) -> Case:
+        parts = ("streams", "utilities", "today", "hardware")
+        return replace(case, **{name: self.one(getattr(case, name)) for name in parts})
+
+
+def read_jobs(study: Study, job_folders: Mapping[str, Path]) -> list[Job]:
+    """A missing or damaged folder is a failed job: it must not cost the others their results."""
+    case_files = cache(partial(CaseFiles.read, study.case_path))
+    shared, jobs = _Shared(), []
+    for scenario in study.scenarios:
+        folder = Path(job_folders[scenario.id])
+        try:
+            record = read_result(folder).record
+        except HenmodelError as error:
+            case = shared.case(case_files().case(scenario.overrides))
+            jobs.append(Job(scenario, folder, case, failed=True, unreadable=str(error)))
+        else:
+            networks = tuple(map(shared.one, record.networks))
+            jobs.append(Job(scenario, folder, shared.case(record.case), networks, record.status == "error"))
+    return jobs
