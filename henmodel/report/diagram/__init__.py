@@ -1,0 +1,1 @@
+"""The grid diagram: pipework -> columns and lanes -> shapes -> SVG or PNG."""

@@ -1,0 +1,1 @@
+"""One module per family of charts. Each yields the charts that make sense for a study."""

@@ -1,0 +1,176 @@
+"""What each further dollar returns."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from henmodel.report import text
+from henmodel.report.figures import canvas
+from henmodel.report.figures.canvas import Chart
+from henmodel.report.style import BLUE, INK, PALE, VERMILION
+from henmodel.report.view import View
+
+NAME = "marginal_roi"
+MOST_PANELS = 6
+HURDLE: dict[str, Any] = {"color": VERMILION, "linestyle": "--", "linewidth": 1.3}
+STOP: dict[str, Any] = {"color": INK, "linestyle": ":", "linewidth": 1.3}
+
+
+def _chosen_sets(view: View, steps: pd.DataFrame) -> list[str]:
+    """The base prices and an even spread of the others."""
+    sets = list(steps["price_set"].unique())
+    if len(sets) <= MOST_PANELS:
+        return sets
+    base = [key for key in sets if key == view.info.base_price_set]
+    others = [key for key in sets if key not in base]
+    picks = np.linspace(0, len(others) - 1, MOST_PANELS - len(base)).round().astype(int)
+    return base + [others[k] for k in picks]
+
+
+def _top(steps: pd.DataFrame) -> float:
+    """A sliver of capital with a huge return must not flatten the rest."""
+    wide = steps[steps["extra_capital"] >= 0.02 * steps.groupby("price_set")["capital"].transform("max")]
+    usual = max(steps["hurdle_rate"].max(), (wide if len(wide) else steps)["marginal_roi"].max())
+    return 1.22 * float(max(usual, min(steps["marginal_roi"].max(), 1.5 * usual)))
+
+
+def _draw_steps(plot: Axes, steps: pd.DataFrame, prices: Any, label_share: float) -> None:
+    """`label_share` is the part of the plot's width that a number needs."""
+    right, top = plot.get_xlim()[1], plot.get_ylim()[1]
+    starts = steps["capital"] - steps["extra_capital"]
+    colours = [BLUE if capital <= prices["stop_capital"] else PALE for capital in steps["capital"]]
+    plot.bar(
+        starts,
+        steps["marginal_roi"],
+        steps["extra_capital"],
+        align="edge",
+        color=colours,
+        edgecolor="white",
+        linewidth=0.8 * (len(steps) < 80),
+    )
+    plot.axhline(prices["hurdle_rate"], **HURDLE)
+    last_labelled = -math.inf
+    for start, width, roi in zip(starts, steps["extra_capital"], steps["marginal_roi"], strict=True):
+        middle = start + width / 2
+        if (width > 0.7 * label_share * right or roi > top) and middle - last_labelled > label_share * right:
+            backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.85}
+            plot.annotate(
+                text.percent(roi) + "↑" * bool(roi > top),
+                (middle, min(roi, 0.86 * top)),
+                (0, 3),
+                textcoords="offset points",
+                ha="center",
+                va="bottom",
+                size=8,
+                bbox=backing,
+            )
+            last_labelled = middle
+    stop = prices["stop_capital"]
+    if stop > 0:
+        plot.axvline(stop, **STOP)
+    to_left = stop > 0.55 * right
+    plot.annotate(
+        f"stop at {text.money(stop)}" if stop > 0 else "do not invest",
+        (stop, top),
+        (-4 if to_left else 4, -2),
+        textcoords="offset points",
+        ha="right" if to_left else "left",
+        va="top",
+        weight="bold",
+        size=9,
+    )
+
+
+def marginal_chart(view: View) -> Chart:
+    title = "Marginal ROI along the efficient frontier"
+    steps = view.study.frontier.dropna(subset="marginal_roi")
+    if view.solved.empty:
+        return canvas.notice(NAME, title, "No scenario has a network.")
+    if steps.empty:
+        return canvas.notice(
+            NAME, title, "No scenario saves more by investing, so there is no step to weigh."
+        )
+    sets, total = _chosen_sets(view, steps), steps["price_set"].nunique()
+    steps = steps[steps["price_set"].isin(sets)]
+    columns = 1 if len(sets) == 1 else 2 if len(sets) in (2, 4) else 3
+    rows = math.ceil(len(sets) / columns)
+    figure, plots = canvas.new_figure(
+        columns, rows, max(canvas.HEIGHT_IN - 0.5 * (columns > 1), 2.6 * rows), sharey=True
+    )
+    plots[0].set_ylim(0, _top(steps))
+    for index, (plot, key) in enumerate(zip(plots, sets, strict=False)):
+        plot.set_xlim(canvas.from_zero(steps["capital"], margin=0.04))
+        _draw_steps(plot, steps[steps["price_set"] == key], view.price_sets.loc[key], 0.065 * columns)
+        canvas.money_axis(plot.xaxis, canvas.INVESTMENT, ticks=7 // columns + 1)
+        if len(view.price_sets) > 1:
+            plot.set_title(canvas.wrapped(view.price_labels[key], 90 // columns), size=9)
+        if index % columns == 0:
+            canvas.percent_axis(
+                plot.yaxis, "Marginal ROI" + " (extra saving ÷ extra investment)" * (rows == 1)
+            )
+    for plot in plots[len(sets) :]:
+        plot.remove()
+    hurdles = steps["hurdle_rate"].unique()
+    beyond = steps["capital"] > steps["price_set"].map(view.price_sets["stop_capital"])
+    entries = [(Patch(color=BLUE), "up to the stop")] * bool((~beyond).any()) + [
+        (Patch(color=PALE), "beyond the stop")
+    ] * bool(beyond.any())
+    hurdle = "hurdle rate" + f", {text.percent(hurdles[0])}" * (len(hurdles) == 1)
+    canvas.add_legend(figure, [*entries, (Line2D([], [], **HURDLE), hurdle)])
+    caption = (
+        "Each bar is the step from one design on the frontier to the next. The stop is where the saving most "
+        "exceeds the hurdle rate's charge on the investment, so a weak step is taken if later ones repay it."
+    )
+    if total > len(sets):
+        caption += f" These are {len(sets)} of {total:,} price sets; frontier.parquet has them all."
+    return Chart(NAME, title, caption, figure)
+
+
+def trade_off_chart(view: View) -> Chart:
+    """For a new design, which has no saving: what further capital buys in utilities."""
+    title = "Utility cost against investment"
+    if view.solved.empty:
+        return canvas.notice(NAME, title, "No scenario has a network.")
+    figure, (plot,) = canvas.new_figure()
+    rows = view.at_base_prices(view.solved).drop_duplicates("design")
+    best, years = view.reference, view.base_prices["years"]
+    (points,) = plot.plot(
+        rows["capital"], rows["utility_cost"], "o", color=BLUE, markeredgecolor="white", markersize=8
+    )
+    (ring,) = plot.plot(
+        best["capital"],
+        best["utility_cost"],
+        "o",
+        markersize=15,
+        markerfacecolor="none",
+        markeredgecolor=INK,
+        markeredgewidth=1.1,
+    )
+    for row in rows.itertuples() if len(rows) <= canvas.MOST_SERIES else ():
+        plot.annotate(
+            str(row.design), (row.capital, row.utility_cost), (9, 5), textcoords="offset points", size=9
+        )
+    plot.margins(0.15)
+    plot.set(xlim=plot.get_xlim(), ylim=plot.get_ylim())
+    line = plot.axline((best["capital"], best["utility_cost"]), slope=-1 / years, **HURDLE)
+    canvas.money_axis(plot.xaxis, canvas.INVESTMENT)
+    canvas.money_axis(plot.yaxis, "Utility cost ($/yr)")
+    lowest = f"lowest total annual cost, {text.money(best['total_annual_cost'], 4)}/yr"
+    canvas.add_legend(
+        figure,
+        [
+            (points, "designs"),
+            (ring, lowest),
+            (line, f"equal total cost: marginal ROI of {text.percent(1 / years)}"),
+        ],
+    )
+    caption = (
+        "A new design has no saving, so it has no ROI. Further capital pays only if it lowers the utility cost "
+        "faster than the dashed line falls; a design's height above the line is its extra cost per year."
+    )
+    return Chart(NAME, title, caption + " Base prices only." * (len(view.price_sets) > 1), figure)

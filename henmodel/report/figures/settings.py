@@ -1,0 +1,216 @@
+"""Net saving, or a new design's cost, against the settings that a study varies."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import seaborn
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from henmodel.report import text
+from henmodel.report.figures import canvas
+from henmodel.report.figures.canvas import Chart
+from henmodel.report.style import BLUE, GREY, ORANGE, SEQUENTIAL
+from henmodel.report.view import View
+from henmodel.results.wording import listed
+
+MOST_BARS, MOST_AXES, MOST_ANNOTATED_CELLS = 40, 4, 120
+HEAT_MAP_AXES = ("limits.new_exchangers", "limits.relocations")
+
+
+def along(view: View, rows: pd.DataFrame, axis: str, plot: Axes) -> "pd.Series[float]":
+    """Each row's position on an x axis, which this labels. Numbers are to scale, with any null beyond them."""
+    levels, words = view.levels(axis, rows), view.words.loc[rows.index, axis]
+    numbers = {
+        word: float(value) for word, value in zip(words, rows[axis], strict=True) if text.is_number(value)
+    }
+    places = {word: float(k) for k, word in enumerate(levels)}
+    ticks = {place: word for word, place in places.items()}
+    values = np.sort(list(numbers.values()))
+    # Values that span decades, such as 35, 8,650 and 173,000, read better evenly spaced.
+    if len(values) > 2 and (len(values) > 8 or np.diff(values).min() > 0.1 * np.ptp(values)):
+        places, ticks = dict(numbers), {value: word for word, value in numbers.items()}
+        if len(values) > 7:
+            whole = all(value.is_integer() for value in numbers.values())
+            rounded = MaxNLocator(6, steps=canvas.ROUND_STEPS, integer=whole).tick_values(
+                values[0], values[-1]
+            )
+            ticks = {t: text.setting_value(axis, t) for t in rounded if values[0] <= t <= values[-1]}
+        for k, word in enumerate(levels[len(values) :], 1):
+            places[word] = values[-1] + k * 0.2 * np.ptp(values)
+            ticks[places[word]] = word
+    shown = list(ticks)[:: math.ceil(len(ticks) / 10)]
+    width = int(85 * plot.get_position().width / 0.775) // len(shown)
+    plot.set_xticks(shown, [canvas.wrapped(ticks[place], max(12, width)) for place in shown])
+    room = 0.06 * (max(places.values()) - min(places.values())) or 1.0
+    plot.set_xlim(min(places.values()) - room, max(places.values()) + room)
+    plot.set_xlabel(text.setting_title(axis))
+    return words.map(places)
+
+
+def slice_along(view: View, axis: str, most_series: int) -> tuple[pd.DataFrame, str | None, str]:
+    """The grid's rows along one axis and, as series, another; and a sentence on the axes held fixed."""
+    grid = view.rows[view.rows["name"].isna()]
+    others = [other for other in view.grid_axes if other != axis]
+    hue = next((other for other in others if len(view.levels(other, grid)) <= most_series), None)
+    held = [other for other in others if other != hue]
+    anchor = (
+        view.reference["scenario"]
+        if view.reference["scenario"] in grid.index
+        else view.measure.best_first(grid).index[0]
+    )
+    note = f" Held fixed: {view.describe(anchor, held)}." if held else ""
+    return view.like(grid, anchor, held), hue, note
+
+
+def series_of(view: View, rows: pd.DataFrame, hue: str | None) -> Iterator[tuple[str, pd.DataFrame]]:
+    if hue is None:
+        yield "", rows
+        return
+    for level in view.levels(hue, rows):
+        yield f"{text.setting_name(hue)}: {level}", rows[view.words.loc[rows.index, hue] == level]
+
+
+def _line_chart(view: View, axis: str, name: str) -> Chart:
+    rows, hue, held = slice_along(view, axis, most_series=8)
+    figure, (plot,) = canvas.new_figure(height_in=3.8)
+    rows = rows.assign(position=along(view, rows, axis, plot)).sort_values("position")
+    is_ordered = any(map(text.is_number, rows[axis]))
+    entries: list[tuple[Artist, str]] = []
+    for index, (label, part) in enumerate(series_of(view, rows, hue)):
+        size = 3 if len(part) > 40 else max(5, 8 - index)
+        (line,) = plot.plot(
+            part["position"],
+            part[view.measure.column],
+            "-" if is_ordered else " ",
+            markersize=size,
+            markeredgecolor="white",
+            markeredgewidth=0.5 * (size > 3),
+            **canvas.series_style(index),
+        )
+        entries += [(line, label)] * bool(label)
+    failed = rows.loc[rows["design"].isna(), "position"].unique()
+    if len(failed):
+        (crosses,) = plot.plot(
+            failed,
+            [0.03] * len(failed),
+            "x",
+            color=GREY,
+            markeredgewidth=1.4,
+            transform=plot.get_xaxis_transform(),
+        )
+        entries.append((crosses, "a scenario without a result"))
+    plot.margins(y=0.12)
+    canvas.money_axis(plot.yaxis, view.measure.title)
+    canvas.add_legend(figure, entries)
+    title = f"{text.capitalised(view.measure.name)} against {text.setting_name(axis)}"
+    return Chart(name, title, f"Each point is one scenario.{held}", figure)
+
+
+def _bar_chart(view: View, name: str) -> Chart:
+    rows = view.rows if len(view.rows) <= MOST_BARS else view.measure.best_first(view.rows).head(MOST_BARS)
+    labels = [canvas.wrapped(label, 34) for label in rows["label"]]
+    lines = max(label.count("\n") for label in labels)
+    figure, (plot,) = canvas.new_figure(height_in=1.0 + (0.28 + 0.13 * lines) * len(rows))
+    totals, places = rows[view.measure.column], np.arange(len(rows))
+    if view.info.is_retrofit:
+        plot.barh(places, totals, 0.65, color=BLUE)
+    else:
+        plot.barh(places, rows["utility_cost"], 0.65, color=BLUE)
+        plot.barh(
+            places, totals - rows["utility_cost"], 0.65, rows["utility_cost"].clip(lower=0), color=ORANGE
+        )
+        canvas.add_legend(
+            figure, [(Patch(color=BLUE), "utilities"), (Patch(color=ORANGE), "annualised capital")]
+        )
+    ends = totals if view.info.is_retrofit else totals - rows["utility_cost"].clip(upper=0)
+    for place, end, total, status in zip(
+        places, ends.fillna(0).clip(lower=0), totals, rows["status"], strict=True
+    ):
+        words = text.status(status) if text.is_missing(total) else text.money(total, 4)
+        plot.annotate(words, (end, place), (4, 0), textcoords="offset points", va="center", size=9)
+    plot.set_yticks(places, labels)
+    plot.set(
+        ylim=(len(rows) - 0.4, -0.6),
+        xlim=canvas.from_zero([*ends, *rows["utility_cost"].clip(upper=0)], 1000, 0.18),
+    )
+    plot.yaxis.grid(False)
+    canvas.money_axis(plot.xaxis, view.measure.title, ticks=5)
+    caption = f"The best {len(rows)} of {len(view.rows):,} scenarios." * (len(rows) < len(view.rows))
+    return Chart(name, f"{text.capitalised(view.measure.name)} by scenario", caption, figure)
+
+
+def setting_charts(view: View, first_name: str | None = None) -> Iterator[Chart]:
+    """A line chart for each numeric grid axis; bars where scenarios are named, or few and unordered."""
+    stem = view.measure.column
+    if view.solved.empty:
+        if first_name:
+            yield canvas.notice(first_name, text.capitalised(view.measure.name), "No scenario has a network.")
+        return
+    grid = view.rows[view.rows["name"].isna()]
+    axes = [axis for axis in view.grid_axes if len(grid) > MOST_BARS or any(map(text.is_number, grid[axis]))]
+    axes.sort(key=lambda axis: -len(view.levels(axis, grid)))
+    # With two axes, the first chart may already show both.
+    axes = (
+        axes[:1]
+        if len(view.grid_axes) == 2 and slice_along(view, (axes or view.grid_axes)[0], 8)[1]
+        else axes[:MOST_AXES]
+    )
+    for axis in axes:
+        yield _line_chart(view, axis, first_name or f"{stem}_by_axis_{view.info.axes.index(axis) + 1}")
+        first_name = None
+    if first_name or (len(view.rows) > 1 and (not axes or len(grid) < len(view.rows))):
+        yield _bar_chart(view, first_name or f"{stem}_by_scenario")
+
+
+def heat_maps(view: View) -> Iterator[Chart]:
+    rows, (across, up) = view.at_base_prices(view.rows), HEAT_MAP_AXES
+    if not set(HEAT_MAP_AXES) <= set(view.varying(rows)) or rows["design"].isna().all():
+        return
+    best = view.measure.best_first(rows)
+    best = best.assign(across=view.words[across], up=view.words[up]).drop_duplicates(["across", "up"])
+
+    def table(column: str) -> pd.DataFrame:
+        cells = best.pivot(index="up", columns="across", values=column)
+        return cells.reindex(index=view.levels(up, rows)[::-1], columns=view.levels(across, rows))
+
+    values = table(view.measure.column).astype(float)
+    figure, (plot,) = canvas.new_figure(height_in=min(6.0, 1.4 + 0.6 * len(values)))
+    annotate = values.size <= MOST_ANNOTATED_CELLS and len(values.columns) <= 10
+    seaborn.heatmap(
+        values,
+        ax=plot,
+        cmap=SEQUENTIAL,
+        annot=values.map(text.money) if annotate else None,
+        fmt="",
+        linewidths=1.5 * annotate,
+        cbar=False,
+        xticklabels=math.ceil(len(values.columns) / 12),
+        yticklabels=math.ceil(len(values) / 20),
+        annot_kws={"size": 9},
+    )
+    canvas.money_axis(figure.colorbar(plot.collections[0], ax=plot).ax.yaxis, view.measure.title, ticks=5)
+    statuses = table("status").fillna("not run").to_numpy()
+    for row, column in np.argwhere(values.isna().to_numpy()) if annotate else ():
+        plot.text(
+            column + 0.5,
+            row + 0.5,
+            text.status(statuses[row, column]),
+            ha="center",
+            va="center",
+            color=GREY,
+            size=9,
+        )
+    plot.set(xlabel="Most new exchangers", ylabel="Most relocations")
+    plot.tick_params(length=0, labelrotation=0)
+    plot.grid(False)
+    others = [text.setting_name(axis) for axis in view.varying(rows) if axis not in HEAT_MAP_AXES]
+    caption = f"Each cell is the best {view.measure.name} within both limits"
+    caption += " at base prices" * (len(view.price_sets) > 1) + (
+        f", over all values of {listed(others)}." if others else "."
+    )
+    yield Chart("heat_map", "New exchangers by relocations", caption, figure)

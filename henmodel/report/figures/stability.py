@@ -1,0 +1,55 @@
+"""How the answer and the time depend on the number of temperature intervals."""
+
+from collections.abc import Iterator
+
+from matplotlib.artist import Artist
+
+from henmodel.report import text
+from henmodel.report.figures import canvas
+from henmodel.report.figures.canvas import Chart
+from henmodel.report.figures.settings import along, series_of, slice_along
+from henmodel.report.view import View
+
+AXIS = "intervals"
+TITLES = {"npv": "NPV ($)", "roi": "ROI"}
+
+
+def stability_charts(view: View) -> Iterator[Chart]:
+    if AXIS in view.grid_axes:
+        rows, hue, held = slice_along(view, AXIS, most_series=4)
+    elif AXIS in (varying := view.varying(view.rows)):
+        others = [axis for axis in varying if axis != AXIS]
+        rows, hue, held = view.like(view.rows, view.reference["scenario"], others), None, ""
+    else:
+        return
+    objective = view.reference["merit_figure"]
+    rows = rows[rows["merit_figure"] == objective]
+    if rows[AXIS].nunique() < 2 or rows["own_merit"].isna().all():
+        return
+    figure, (value, time) = canvas.new_figure(rows=2, height_in=5.0, sharex=True, height_ratios=(3, 2))
+    rows = rows.assign(position=along(view, rows, AXIS, time)).sort_values("position")
+    sign = -1 if objective == "total_annual_cost" else 1
+    entries: list[tuple[Artist, str]] = []
+    for index, (label, part) in enumerate(series_of(view, rows, hue)):
+        exact = canvas.series_style(index) | {"markersize": 6}
+        milp = exact | {"linestyle": "--", "markerfacecolor": "white", "markeredgewidth": 1.2}
+        suffix = f", {label}" * bool(label)
+        entries.append(
+            (value.plot(part["position"], sign * part["own_merit"], **exact)[0], f"exact network{suffix}")
+        )
+        entries.append(
+            (value.plot(part["position"], part["milp_objective"], **milp)[0], f"MILP on its grid{suffix}")
+        )
+        time.plot(part["position"], part["seconds"], **exact)
+        time.plot(part["position"], part["milp_seconds"], **milp)
+    title = TITLES.get(objective, f"{text.capitalised(objective.replace('_', ' '))} ($/yr)")
+    (canvas.percent_axis if objective == "roi" else canvas.money_axis)(value.yaxis, title)
+    value.margins(y=0.1)
+    canvas.number_axis(time.yaxis, "Time (s)")
+    time.set_ylim(canvas.from_zero(rows["seconds"], margin=0.15))
+    canvas.add_legend(figure, entries)
+    caption = (
+        "Each job's own result, before scenarios share their networks. The MILP's value holds for its grid only and "
+        f"is no bound on the exact one. Solid times are for the whole solve, dashed ones for the MILP's part.{held}"
+    )
+    yield Chart("intervals", "Value and time against the number of intervals", caption, figure)
