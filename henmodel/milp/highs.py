@@ -7,11 +7,11 @@ from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from henmodel.errors import HenmodelError, InputError
-from henmodel.milp.blocks.parts import Model
+from henmodel.errors import HenmodelError
+from henmodel.milp.highs_options import configured_highs
 from henmodel.milp.job import START_NODES, Incumbent, Job, Result
+from henmodel.milp.matrix import Matrix
 from henmodel.milp.request import Outcome
 
 Status = highspy.HighsModelStatus
@@ -29,74 +29,7 @@ OUTCOMES: Mapping[Any, Outcome] = {
 TUNING: dict[str, Any] = {}
 
 
-def _as_option(highs: Any, name: str, value: Any) -> Any:
-    """YAML reads a bare `off` as false and `1` as an integer, whatever the option's type."""
-    kind = highs.getOptionType(name)[1]
-    if isinstance(value, bool):
-        is_text = kind == highspy.HighsOptionType.kString
-        return (
-            value if kind == highspy.HighsOptionType.kBool else ("on" if value else "off") if is_text else ""
-        )
-    if kind == highspy.HighsOptionType.kInt and isinstance(value, float) and value.is_integer():
-        return int(value)
-    return float(value) if kind == highspy.HighsOptionType.kDouble and isinstance(value, int) else value
-
-
-def configured_highs(options: Mapping[str, Any]) -> Any:
-    """A silent solver with options set. HiGHS itself would only log a line about a bad one."""
-    highs: Any = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    faults = []
-    for name, value in options.items():
-        if highs.getOptionType(name)[0] != highspy.HighsStatus.kOk:
-            faults.append(f"solver.options.{name}: HiGHS has no such option")
-            continue
-        try:
-            status = highs.setOptionValue(name, _as_option(highs, name, value))
-        except TypeError:
-            status = highspy.HighsStatus.kError
-        if status == highspy.HighsStatus.kError:
-            default = highs.getOptionValue(name)[1]
-            faults.append(
-                f"solver.options.{name}: HiGHS does not accept {value!r}; its default is {default!r}"
-            )
-    if faults:
-        raise InputError(*faults)
-    return highs
-
-
-class _Matrix:
-    """A Pyomo model as HiGHS wants it."""
-
-    def __init__(self, model: Model) -> None:
-        form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-        self.column = {id(variable): k for k, variable in enumerate(form.columns)}
-        senses, sides = np.array([int(row.bound_type) for row in form.rows]), np.array(form.rhs, dtype=float)
-        bounds = np.array([variable.bounds for variable in form.columns], dtype=float)
-        self.lower = np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0])
-        self.upper = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])
-        self.lp = lp = highspy.HighsLp()
-        lp.num_row_, lp.num_col_ = form.A.shape
-        lp.col_cost_, lp.offset_ = form.c.toarray()[0], float(form.c_offset[0])
-        lp.col_lower_, lp.col_upper_ = self.lower, self.upper
-        lp.row_lower_, lp.row_upper_ = (
-            np.where(senses > 0, -np.inf, sides),
-            np.where(senses < 0, np.inf, sides),
-        )
-        lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = (
-            form.A.indptr,
-            form.A.indices,
-            form.A.data,
-        )
-        kinds = highspy.HighsVarType
-        lp.integrality_ = [kinds.kContinuous if v.is_continuous() else kinds.kInteger for v in form.columns]
-
-    def incumbent(self, cost: float, solution: Any) -> Incumbent:
-        values = np.asarray(solution).tolist()
-        return Incumbent(cost, lambda v: values[self.column[id(v)]] if id(v) in self.column else 0.0)
-
-
-def _loaded(job: Job, matrix: _Matrix, node_limit: int | None) -> Any:
+def _loaded(job: Job, matrix: Matrix, node_limit: int | None) -> Any:
     options = {
         **TUNING,
         "mip_rel_gap": job.solver.gap,
@@ -115,7 +48,7 @@ def _has_solution(highs: Any) -> bool:
     return bool(highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible)
 
 
-def _completed_start(job: Job, matrix: _Matrix) -> Any | None:
+def _completed_start(job: Job, matrix: Matrix) -> Any | None:
     """The solver that found the best solution with the start's structure, if there is one."""
     if not job.start:
         return None
@@ -130,7 +63,7 @@ def _completed_start(job: Job, matrix: _Matrix) -> Any | None:
 def solve_with_highs(job: Job) -> Result:
     # The pool of threads belongs to the process, and refuses a solve that asks for another size.
     highspy.Highs.resetGlobalScheduler(True)
-    matrix = _Matrix(job.model)
+    matrix = Matrix(job.model)
     found: list[Incumbent] = []
 
     def keep(cost: float, solution: Any) -> None:

@@ -91,13 +91,14 @@ class Layout:
 
     @cached_property
     def heat(self) -> Mapping[str, tuple[float, ...]]:
-        """Each interval's heat in the model's unit. It takes on the reference's rounding, to admit it."""
+        """Each interval's heat in the model's unit. The last takes up the reference's rounding error."""
         heat = {}
         for name, intervals in self.grid.items():
-            exchanged_kw = sum(e.duty_kw for e in self.scope.reference.exchangers if name in e.match)
-            ratio = exchanged_kw / self.case.streams[name].duty_kw
-            scale = (ratio if abs(ratio - 1) <= BALANCE_TOLERANCE else 1.0) / self.heat_unit_kw
-            heat[name] = tuple(interval.length * scale for interval in intervals)
+            heats_kw, duty_kw = [interval.length for interval in intervals], self.case.streams[name].duty_kw
+            excess_kw = sum(e.duty_kw for e in self.scope.reference.exchangers if name in e.match) - duty_kw
+            if abs(excess_kw) <= min(BALANCE_TOLERANCE * duty_kw, heats_kw[-1] / 2):
+                heats_kw[-1] += excess_kw
+            heat[name] = tuple(heat_kw / self.heat_unit_kw for heat_kw in heats_kw)
         return heat
 
     def may_branch(self, stream: str) -> bool:

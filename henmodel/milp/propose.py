@@ -3,22 +3,24 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from henmodel.case.settings import Match
 from henmodel.milp.blocks.money import least_capital
 from henmodel.milp.blocks.parts import Model
+from henmodel.milp.highs import solve_with_highs
 from henmodel.milp.job import Job, Result
 from henmodel.milp.layout import Layout
 from henmodel.milp.model import build_model, reference_choices
 from henmodel.milp.readout import filled_slots, read_network
 from henmodel.milp.request import Proposal, Request
-from henmodel.milp.solvers import solve
+from henmodel.milp.solvers import HIGHS
 from henmodel.network.assessment import structure
 from henmodel.network.baseline import Baseline
-from henmodel.network.economics import figures, merit
+from henmodel.network.economics import Weights, figures, merit
 from henmodel.network.solution import MilpFigures
 
-__all__ = ["Proposal", "Request", "propose", "screen"]
+__all__ = ["Proposal", "Request", "has_solution", "propose", "screen"]
 
 PROGRESS_EVERY_S = 2.0
 SCREENED_INCUMBENTS = 4
@@ -84,7 +86,11 @@ def _solve(
         request.seed,
         progress and _reporter(progress, baseline.case.is_retrofit),
     )
-    return model, layout, solve(job)
+    if job.solver.name == HIGHS:
+        return model, layout, solve_with_highs(job)
+    from henmodel.milp.pyomo_solvers import solve_with_pyomo  # loading all of Pyomo takes a while
+
+    return model, layout, solve_with_pyomo(job)
 
 
 def propose(baseline: Baseline, request: Request, progress: Callable[[str], None] | None = None) -> Proposal:
@@ -105,3 +111,9 @@ def screen(baseline: Baseline, request: Request) -> frozenset[Match]:
     best = result.incumbents[:SCREENED_INCUMBENTS]
     slots = [slot for found in best for slot in filled_slots(model, layout, found.value)]
     return frozenset(slot.match for slot in slots or layout.slots)
+
+
+def has_solution(baseline: Baseline, request: Request) -> bool:
+    """Whether any network is found. With nothing to minimise, the first one ends the search."""
+    indifferent = replace(request, weights=Weights(dict.fromkeys(baseline.case.utilities, 0.0), 0.0))
+    return bool(_solve(baseline, indifferent, False)[2].incumbents)

@@ -1,14 +1,26 @@
-"""Choosing the solver, and checking it before any work is done."""
+"""Checking the solver before any work is done. Importing this loads no solver and no Pyomo."""
 
 from henmodel.case.settings import Settings
-from henmodel.milp.highs import configured_highs, solve_with_highs
-from henmodel.milp.job import Job, Result
+from henmodel.errors import InputError
+
+HIGHS = "highs"
+RESERVED_OPTIONS = {
+    "threads": "set solver.threads instead, which a job's share of the cores caps",
+    "time_limit": "set solver.time_limit instead, which covers the whole scenario",
+    "solve_relaxation": "a relaxed solution is no network; remove it",
+}
 
 
 def check_solver(settings: Settings) -> None:
-    """Raise InputError if the solver is missing, or if HiGHS would not take its options."""
-    configured_highs(settings.solver.options)
+    """Raise InputError if the solver is missing, or if it is HiGHS and would not take its options."""
+    solver = settings.solver
+    if reserved := [name for name in solver.options if name.lower() in RESERVED_OPTIONS]:
+        raise InputError(*(f"solver.options.{name}: {RESERVED_OPTIONS[name.lower()]}" for name in reserved))
+    if solver.name != HIGHS:
+        from henmodel.milp.pyomo_solvers import find_solver
 
+        find_solver(solver.name)
+    elif solver.options:
+        from henmodel.milp.highs_options import configured_highs
 
-def solve(job: Job) -> Result:
-    return solve_with_highs(job)
+        configured_highs(solver.options)

@@ -1,0 +1,66 @@
+"""Writing a scenario's MILP for another solver."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pyomo.environ  # noqa: F401  (registers the file writers)
+
+from henmodel.errors import HenmodelError, InputError
+from henmodel.milp.blocks.parts import Term
+from henmodel.milp.layout import Layout
+from henmodel.milp.model import build_model
+from henmodel.milp.request import Request
+from henmodel.network.baseline import Baseline
+from henmodel.network.economics import objective_weights
+
+COMMENT_MARKS = {".lp": "\\", ".mps": "*"}
+
+
+def _legend(layout: Layout) -> Iterator[str]:
+    yield f"henmodel's MILP of {layout.case.name!a}: minimise weighted cost less today's, in $"
+    yield f"Heat is in units of {layout.heat_unit_kw:g} kW. Side 0 is hot, side 1 is cold"
+    for slot in layout.slots:
+        yield f"Slot {slot.number}: {slot.match[0]!a} to {slot.match[1]!a} in zone {slot.zone}"
+    for name, intervals in layout.grid.items():
+        for m, interval in enumerate(intervals):
+            yield f"Interval {m} of {name!a}: {interval.low_c:.2f} to {interval.high_c:.2f} C"
+
+
+class _Labels:
+    """Names for the file. Users' names become numbers, since the formats allow few characters."""
+
+    def __init__(self, layout: Layout) -> None:
+        case = layout.case
+        names = dict.fromkeys([*case.streams, *case.utilities, *case.hardware])
+        self.codes = {name: f"n{k}" for k, name in enumerate(names)} | {"": "new"}
+
+    def __call__(self, part: Term) -> str:
+        index = part.index()
+        keys = () if index is None else index if isinstance(index, tuple) else (index,)
+        return "_".join(
+            [part.parent_component().local_name, *(self.codes.get(key, str(key)) for key in keys)]
+        )
+
+
+def export_milp(baseline: Baseline, path: Path | str) -> None:
+    """The plain MILP, on an even grid with every match, as LP or MPS by the file's suffix."""
+    path, case = Path(path), baseline.case
+    suffix = path.suffix.lower()
+    if suffix not in COMMENT_MARKS:
+        raise InputError(f"{path}: the MILP's file must end in .lp or .mps")
+    layout = Layout.of(baseline, Request(objective_weights(case), case.settings.intervals))
+    labels = _Labels(layout)
+    legend = [*_legend(layout), *(f"{code} is {name!a}" for name, code in labels.codes.items() if name)]
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(dir=path.parent) as folder:
+            draft = Path(folder, "model" + suffix)
+            options = {"labeler": labels} | ({"skip_objective_sense": True} if suffix == ".mps" else {})
+            build_model(layout).write(str(draft), io_options=options)
+            comments = "".join(f"{COMMENT_MARKS[suffix]} {line[:200]}\n" for line in legend)
+            draft.write_text(comments + draft.read_text("ascii"), "ascii")
+            os.replace(draft, path)
+    except OSError as error:
+        raise HenmodelError(f"{path}: the MILP could not be written: {error.strerror}") from error

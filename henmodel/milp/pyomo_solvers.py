@@ -1,0 +1,109 @@
+"""Any other solver, through Pyomo. These give their last incumbent only, and no progress."""
+
+import logging
+import math
+import time
+from difflib import get_close_matches
+from typing import Any
+
+from pyomo.common.errors import ApplicationError
+from pyomo.common.log import LoggingIntercept
+from pyomo.environ import SolverFactory, Var, value
+
+from henmodel.errors import HenmodelError, InputError
+from henmodel.milp.job import START_NODES, Incumbent, Job, Result
+from henmodel.milp.request import Outcome
+
+# Each family's names for the gap, the node limit, the seconds, the threads and the seed.
+OPTION_NAMES = {
+    "cbc": ("ratioGap", "maxNodes", "seconds", None, "randomCbcSeed"),
+    "cplex": ("mip_tolerances_mipgap", "mip_limits_nodes", "timelimit", "threads", "randomseed"),
+    "glpk": ("mipgap", None, "tmlim", None, "seed"),
+    "gurobi": ("MIPGap", "NodeLimit", "TimeLimit", "Threads", "Seed"),
+    "highs": ("mip_rel_gap", "mip_max_nodes", "time_limit", "threads", "random_seed"),
+    "scip": ("limits/gap", "limits/nodes", "limits/time", None, "randomization/randomseedshift"),
+}
+OUTCOMES: dict[str, Outcome] = {
+    "optimal": "optimal",
+    "infeasible": "infeasible",
+    "infeasibleOrUnbounded": "infeasible",
+    "maxTimeLimit": "time_limit",
+}
+FAILURES = {"error", "solverFailure", "internalSolverError", "licensingProblems", "invalidProblem"}
+INTEGER_TOLERANCE = 1e-4
+
+
+def _quiet() -> Any:
+    return LoggingIntercept(module="pyomo", level=logging.WARNING)
+
+
+def find_solver(name: str) -> Any:
+    known = [known for known in SolverFactory if not known.startswith("_")]
+    if name not in known:
+        hint = "".join(f"; did you mean '{close}'?" for close in get_close_matches(name.lower(), known, 1))
+        raise InputError(f"solver.name: Pyomo knows no solver '{name}'{hint}")
+    with _quiet():
+        solver = SolverFactory(name)
+        if not solver.available(exception_flag=False):
+            raise InputError(
+                f"solver.name: '{name}' is not installed or not on the PATH; install it or use 'highs'"
+            )
+    if hasattr(solver, "has_capability") and not solver.has_capability("integer"):
+        raise InputError(f"solver.name: '{name}' does not solve mixed-integer problems")
+    return solver
+
+
+def _options(job: Job, node_limit: int | None) -> dict[str, Any]:
+    names = next((names for family, names in OPTION_NAMES.items() if family in job.solver.name), ())
+    left_s = job.deadline - time.monotonic()
+    seconds = max(math.ceil(left_s), 1) if math.isfinite(left_s) else None
+    # To CBC a seed of 0 means the time of day.
+    values = job.solver.gap, node_limit, seconds, job.solver.threads, job.seed % (2**30) + 1
+    given = {name: amount for name, amount in zip(names, values, strict=False) if name and amount is not None}
+    return given | dict(job.solver.options)
+
+
+def _run(job: Job, node_limit: int | None, warm: bool) -> tuple[Any, Incumbent | None]:
+    solver, model = find_solver(job.solver.name), job.model
+    extra = {"warmstart": True} if warm and getattr(solver, "warm_start_capable", bool)() else {}
+    try:
+        with _quiet():
+            results = solver.solve(model, load_solutions=False, options=_options(job, node_limit), **extra)
+            ending = str(results.solver.termination_condition)
+            if ending in FAILURES:
+                raise ApplicationError(ending)
+            if not len(results.solution) or OUTCOMES.get(ending) == "infeasible":
+                return results, None
+            model.solutions.load_from(results)
+    except (ApplicationError, ValueError) as error:
+        raise HenmodelError(f"solver '{job.solver.name}' failed ({error}); check solver.options") from error
+    variables = list(model.component_data_objects(Var))
+    values = {id(variable): float(variable.value or 0.0) for variable in variables}
+    # A solver that is stopped before its first incumbent may hand back a relaxed solution.
+    if ending == "intermediateNonInteger" or any(
+        abs(values[id(v)] - round(values[id(v)])) > INTEGER_TOLERANCE for v in variables if v.is_integer()
+    ):
+        return results, None
+    return results, Incumbent(value(model.money.cost), lambda variable: values[id(variable)])
+
+
+def _completed_start(job: Job) -> Incumbent | None:
+    for variable, choice in job.start:
+        variable.bounds = choice, choice
+    start = _run(job, START_NODES, False)[1] if job.start else None
+    for variable, _ in job.start:
+        variable.bounds = 0, 1
+    return start
+
+
+def solve_with_pyomo(job: Job) -> Result:
+    start = _completed_start(job)
+    results, last = _run(job, job.node_limit, start is not None)
+    found = sorted(filter(None, (last, start)), key=lambda incumbent: incumbent.cost)
+    outcome = OUTCOMES.get(str(results.solver.termination_condition), "limit")
+    if outcome != "optimal" and time.monotonic() >= job.deadline:
+        outcome = "time_limit"
+    elif found and outcome == "infeasible":
+        outcome = "limit"
+    bound = results.problem.lower_bound
+    return Result(tuple(found), bound if isinstance(bound, float) else -math.inf, outcome)
