@@ -61,6 +61,10 @@ class Findings:
             self.faults += map(printable, error.faults)
 
     def error(self) -> InputError:
+        """The faults, with the warnings as its notes."""
         faults = list(dict.fromkeys(self.faults))
         rest = len(faults) - MOST_FAULTS_SHOWN
-        return InputError(*faults[:MOST_FAULTS_SHOWN], *[f"... and {rest:,} more faults"] * (rest > 0))
+        error = InputError(*faults[:MOST_FAULTS_SHOWN], *[f"... and {rest:,} more faults"] * (rest > 0))
+        for warning in self.warnings[:MOST_FAULTS_SHOWN]:
+            error.add_note(warning)
+        return error

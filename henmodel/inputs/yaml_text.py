@@ -2,13 +2,14 @@
 
 import math
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from henmodel.errors import InputError
-from henmodel.inputs.findings import printable
+from henmodel.inputs.findings import Findings, printable
 from henmodel.inputs.size_limits import MAX_YAML_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
 from henmodel.inputs.text import read_text
 
@@ -118,6 +119,21 @@ def parse_assignment(text: str) -> tuple[str, Any]:
     if not key or not value:
         raise InputError(printable(f"--set {text}: write key=value, such as limits.budget=1e6 or =none"))
     return key, parse_yaml(value, f"--set {key}", key)
+
+
+def parse_assignments(texts: Iterable[str]) -> dict[str, Any]:
+    """Every `--set` of one command. As in a file, a key may be given only once."""
+    values: dict[str, Any] = {}
+    findings = Findings()
+    for text in texts:
+        with findings.catching():
+            key, value = parse_assignment(text)
+            if key in values:
+                findings.fault(f"--set {key}", "it is given twice; keep one")
+            values[key] = value
+    if findings.faults:
+        raise findings.error()
+    return values
 
 
 class _Dumper(yaml.SafeDumper):

@@ -20,7 +20,7 @@ def _hardware_after(before: Hardware | None, work: Work) -> Hardware:
     return replace(before, area_m2=work.installed_after_m2, shells=before.shells + work.new_shells)
 
 
-def settings_for(settings: Settings, before: Network, after: Network) -> Settings:
+def _settings_for(settings: Settings, before: Network, after: Network) -> Settings:
     """Settings written for one network, less what they say of exchangers since removed or relocated."""
     matches = {e.name: e.match for e in after.exchangers}
     stayed = {e.name for e in before.exchangers if matches.get(e.name) == e.match}
@@ -40,9 +40,15 @@ def settings_for(settings: Settings, before: Network, after: Network) -> Setting
     )
 
 
+def on_network_of(case: Case, later: Case) -> Case:
+    """A case's own settings and prices, on the network and hardware of one that succeeded it."""
+    settings = _settings_for(case.settings, case.today, later.today)
+    return replace(case, today=later.today, hardware=later.hardware, settings=settings, warnings=())
+
+
 def case_after(case: Case, assessment: Assessment) -> Case:
     """The assessed network becomes today's. The plan and the least investment are spent, so they go."""
-    settings = settings_for(case.settings, case.today, assessment.network)
+    settings = _settings_for(case.settings, case.today, assessment.network)
     settings = settings.model_copy(
         update={
             "objective": settings.objective if case.is_retrofit else "net_saving",

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from henmodel.case.case import Case
-from henmodel.case.streams import Kind, Utility
+from henmodel.case.streams import Kind, Stream, Utility
 from henmodel.errors import HenmodelError
 from henmodel.network.cascade import Cascade, cascade, heat_above_kw, shift_k, surplus_above_kw
 from henmodel.network.economics import running_prices, total, utility_loads_kw
@@ -92,11 +92,8 @@ def _share_above(case: Case, utility: Utility, shifted_c: float, inclusive: bool
 def _cascade_rows(case: Case) -> tuple[list[list[float]], list[float]]:
     """`rows @ (utility loads, unmet heating, unmet cooling) <= bounds`, at every shifted temperature."""
     utilities = list(case.utilities.values())
-    levels = {
-        t + shift_k(case, each.kind)
-        for each in (*case.streams.values(), *utilities)
-        for t in case.profile(each.name).temperatures_c
-    }
+    sides: list[Stream | Utility] = [*case.streams.values(), *utilities]
+    levels = sorted({t + shift_k(case, side.kind) for side in sides for t in side.profile.temperatures_c})
     cold_kw = sum(s.duty_kw for s in case.streams.values() if s.kind == "cold")
     rows, bounds = [], []
     for level, inclusive in ((level, inclusive) for level in levels for inclusive in (False, True)):

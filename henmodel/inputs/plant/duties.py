@@ -103,9 +103,9 @@ class _Simulation:
             outlet_c = entry.outlet_c(side)
             if self.closers.get(name) == entry.name:
                 return "balance", partial(self._by_balance, entry.name, name)
-            if name in self.streams and outlet_c is not None:
-                if self._outlet_tells_duty(entry, self.streams[name], outlet_c):
-                    return f"{side}_out_c", partial(self._by_outlet, entry.name, name, outlet_c)
+            stream = self.streams.get(name)
+            if stream and outlet_c is not None and self._outlet_tells_duty(entry, stream, outlet_c):
+                return f"{side}_out_c", partial(self._by_outlet, entry.name, name, outlet_c)
         area_m2 = entry.hardware.area_m2
         return None if area_m2 is None else ("area_m2", partial(self._by_area, entry, area_m2))
 
@@ -125,8 +125,8 @@ class _Simulation:
 def _report_no_rule(entry: ExchangerEntry, findings: Findings) -> None:
     if any(entry.outlet_c(side) is not None for side in SIDES):
         cause = (
-            f"the outlet temperature of {entry.name} does not fix its duty, as it is a utility's, or lies in a "
-            "phase change, on a parallel branch, or after a utility exchanger without a duty"
+            f"the outlet temperature of {entry.name} does not fix its duty, as it is a utility's, or lies "
+            "in a phase change, on a parallel branch, or after a utility exchanger without a duty"
         )
     else:
         cause = f"{entry.name} has no duty"

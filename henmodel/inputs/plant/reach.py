@@ -29,7 +29,8 @@ def reach_fault(case: Case, stream: Stream) -> str:
         if stream.kind == "cold"
         else f"cold utility at {target_c - dt_min:g} °C or below"
     )
-    return f"no utility can reach the target of {stream.name}, {target_c:g} °C; add a {wanted}, or change the target"
+    cause = f"no utility can reach the target of {stream.name}, {target_c:g} °C"
+    return f"{cause}; add a {wanted}, or change the target"
 
 
 def approach_warnings(case: Case, today: Rating) -> Iterator[str]:

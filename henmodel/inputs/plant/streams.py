@@ -40,8 +40,8 @@ def stated_kind(name: str, rows: list[Row], findings: Findings) -> Kind | None:
             if said and kind and said != kind:
                 row.fault(
                     key,
-                    f"{name} is {said} here, but {kind} by its temperatures or an earlier row; a hot one cools "
-                    "and a cold one warms, so check the temperatures, the kind, and for a duplicate name",
+                    f"{name} is {said} here, but {kind} by its temperatures or an earlier row; a hot one "
+                    "cools and a cold one warms, so check the temperatures and kind, and for a duplicate name",
                     findings,
                 )
             kind = kind or said

@@ -44,9 +44,10 @@ def _check_exchanger(entry: ExchangerEntry, rated: RatedExchanger, findings: Fin
     if rated.approach_k <= 0:
         findings.fault(
             row.at("duty_kw" if "duty_kw" in row.values else "exchanger"),
-            f"{name} has a temperature cross of {abs(rated.approach_k):.1f} K, with {entry.match[0]} going from "
-            f"{rated.hot_in_c:.1f} to {rated.hot_out_c:.1f} °C and {entry.match[1]} from {rated.cold_in_c:.1f} "
-            f"to {rated.cold_out_c:.1f} °C; check the duties and the order of the exchangers on both",
+            f"{name} has a temperature cross of {abs(rated.approach_k):.1f} K: "
+            f"{entry.match[0]} goes from {rated.hot_in_c:.1f} to {rated.hot_out_c:.1f} °C and "
+            f"{entry.match[1]} from {rated.cold_in_c:.1f} to {rated.cold_out_c:.1f} °C; "
+            "check the duties and the order of the exchangers on both",
         )
         return
     least, most = PLAUSIBLE_AREA_RATIOS

@@ -21,6 +21,7 @@ class Shape:
     inner: "Shape | None" = None
     choices: tuple[str, ...] = ()
     """The words it may be; a list may have some as well."""
+    meaning: str = ""
 
     @property
     def item(self) -> "Shape":
@@ -42,12 +43,14 @@ def _shape(annotation: Any) -> Shape:
     if origin is tuple:
         return Shape("list" if arguments[1] is ... else "pair", inner=_shape(arguments[0]))
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return Shape("section", fields={k: _shape(f.annotation) for k, f in annotation.model_fields.items()})
+        fields = annotation.model_fields.items()
+        shapes = {key: replace(_shape(f.annotation), meaning=f.description or "") for key, f in fields}
+        return Shape("section", fields=shapes)
     return Shape(_SCALARS[annotation])
 
 
 def _dotted(section: Shape, prefix: str = "") -> dict[str, Shape]:
-    keys = {}
+    keys: dict[str, Shape] = {}
     for key, shape in section.fields.items():
         keys |= _dotted(shape, f"{prefix}{key}.") if shape.form == "section" else {prefix + key: shape}
     return keys

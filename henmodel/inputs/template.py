@@ -1,0 +1,131 @@
+"""A case as one Excel workbook, laid out to be filled in with another plant."""
+
+import io
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from henmodel.case.case import Case
+from henmodel.case.network import Exchanger, staged_pipes
+from henmodel.errors import HenmodelError
+from henmodel.inputs.plant.exchangers import SIDES
+from henmodel.inputs.settings.shapes import DOTTED_KEYS
+from henmodel.inputs.tables.columns import TABLES, Column
+from henmodel.inputs.write import Record, case_tables
+from henmodel.inputs.yaml_text import dump_yaml
+from henmodel.network.rating import rate
+
+_TITLES = {
+    "t_in_c": "T in",
+    "t_out_c": "T out",
+    "cp_kw_k": "CP",
+    "h_kw_m2k": "HTC",
+    "co2_t_per_kw_yr": "CO2",
+    "hot_out_c": "Hot outlet",
+    "cold_out_c": "Cold outlet",
+}
+_HELP = (
+    ("everywhere", "Replace the example with your plant, then run henmodel check on this file."),
+    ("everywhere", "To use another unit, change it in the header: °F, MW, MMBtu/h, t/h, ft², $/MWh."),
+    ("everywhere", "Money is in one currency, which results label $."),
+    ("streams", "One row for each segment. Give CP, or duty, or mass flow and specific heat."),
+    ("streams", "For condensing or boiling, give equal temperatures, the duty, and hot or cold as the kind."),
+    ("utilities", "A price per unit of energy needs economics.operating_hours in the settings."),
+    ("exchangers", "Today's network, heaters and coolers included. Leave it empty for a new design."),
+    (
+        "exchangers",
+        "Give each a duty, an outlet temperature or just its area. A heater or cooler needs none.",
+    ),
+    ("exchangers", "Orders count from the stream's supply end. Equal orders are parallel branches."),
+    ("settings", "An empty value takes the default, and none lifts a limit. Write a list as [J1, J2]."),
+)
+
+
+def _stages(case: Case) -> dict[str, list[list[Exchanger]]]:
+    """Each stream's exchangers, grouped by how many lie upstream of them."""
+    by_name = {exchanger.name: exchanger for exchanger in case.today.exchangers}
+    stages = {}
+    for stream, trace in rate(case, case.today).traces.items():
+        by_depth: dict[int, list[Exchanger]] = {}
+        for name in (name for name, exchanger in by_name.items() if stream in exchanger.match):
+            by_depth.setdefault(len(trace.upstream[name] & by_name.keys()), []).append(by_name[name])
+        stages[stream] = [by_depth[depth] for depth in sorted(by_depth)]
+    return stages
+
+
+def _tables(case: Case) -> dict[str, list[Record]]:
+    """With orders in place of pipes for every stream that orders can describe."""
+    tables = case_tables(case)
+    orders: dict[tuple[str, str], int] = {}
+    for stream, stages in _stages(case).items():
+        if set(staged_pipes(stream, stages)) == {pipe for pipe in case.today.pipes if pipe.stream == stream}:
+            orders |= {(stream, e.name): k for k, stage in enumerate(stages, 1) for e in stage}
+    for record in tables.setdefault("exchangers", []):
+        record |= {f"{side}_order": orders.get((record[side], record["exchanger"])) for side in SIDES}
+    ordered = {stream for stream, _ in orders}
+    pipes = [record for record in tables.pop("pipes", []) if record["stream"] not in ordered]
+    return tables | ({"pipes": pipes} if pipes else {})
+
+
+def _settings(case: Case) -> Iterator[tuple[str, Any, str]]:
+    every = case.settings.model_dump(mode="json")
+    given = case.settings.model_dump(mode="json", exclude_unset=True)
+    for key, shape in DOTTED_KEYS.items():
+        section, _, leaf = key.rpartition(".")
+        value = (every[section] if section else every)[leaf]
+        is_given = leaf in (given.get(section, {}) if section else given)
+        if value is None:
+            value = "none" if is_given and key != "splittable" else None
+        elif isinstance(value, bool) or not isinstance(value, int | float):
+            value = dump_yaml(value, one_line=True) if is_given or value not in ([], {}) else None
+        yield key, value, shape.meaning.replace("`", "")
+
+
+def _header(column: Column) -> str:
+    title = _TITLES.get(column.key, column.aliases.split(",")[0].capitalize())
+    return f"{title} ({column.unit})" if column.unit else title
+
+
+def _add_sheet(
+    book: Workbook, title: str, rows: Sequence[Sequence[Any]], text_columns: Sequence[int]
+) -> None:
+    sheet = book.create_sheet(title)
+    sheet.freeze_panes = "B2"
+    for index, values in enumerate(zip(*rows, strict=True)):
+        style = "@" if index in text_columns else "General"
+        column = sheet.column_dimensions[get_column_letter(index + 1)]
+        column.number_format = style
+        column.width = min(max(len(str(v)) for v in values if isinstance(v, str)) + 4, 110)
+        for number, value in enumerate(values, 1):
+            if value is None:
+                continue
+            cell = sheet.cell(number, index + 1, value)
+            cell.number_format, cell.alignment = style, Alignment(horizontal="left")
+            if isinstance(value, str):
+                cell.data_type = "s"  # A name such as =A1 is no formula.
+            if number == 1:
+                cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE6F0")
+
+
+def write_workbook(case: Case, path: str | Path) -> None:
+    """Write a workbook that loads back to the case. An existing file is left alone."""
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    for table, records in _tables(case).items():
+        columns = TABLES[table]
+        rows: list[list[Any]] = [[_header(column) for column in columns]]
+        rows += [[record.get(column.key) for column in columns] for record in records]
+        _add_sheet(book, table, rows, [k for k, column in enumerate(columns) if column.content == "name"])
+    _add_sheet(book, "settings", [("Setting", "Value", "Meaning"), *_settings(case)], [0])
+    _add_sheet(book, "help", [("Sheet", "How to fill it in"), *_HELP], [])
+    content = io.BytesIO()
+    book.save(content)
+    try:
+        with Path(path).open("xb") as file:
+            file.write(content.getvalue())
+    except OSError as error:
+        raise HenmodelError(f"{path}: the workbook can't be written ({error.strerror})") from None
