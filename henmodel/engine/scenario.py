@@ -1,0 +1,193 @@
+"""One scenario, in rounds: the MILP proposes structures, which are refined and then searched around."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from random import Random
+
+from henmodel.case.case import Case
+from henmodel.case.network import Network
+from henmodel.engine.effort import MOST_STREAMS_IN_MILP, STREAMS_IN_WINDOW, plan_effort
+from henmodel.engine.pool import Pool
+from henmodel.engine.starts import choose_window, utilities_only
+from henmodel.milp.propose import Proposal, Request, propose, screen
+from henmodel.milp.solvers import check_solver
+from henmodel.network.baseline import Baseline
+from henmodel.network.economics import objective_weights
+from henmodel.network.solution import MilpFigures, Solution
+from henmodel.refine.optimiser import Goal
+from henmodel.refine.refiner import refine
+from henmodel.refine.search import Run, search
+
+Progress = Callable[[str], None]
+FIRST_TEMPERATURE = 0.1
+LATER_TEMPERATURE = 0.05
+# Of the time that is left, the most that one MILP may take, so that its networks still get refined.
+MILP_TIME_SHARE = 0.4
+MOST_EXTRA_ROI_ROUNDS = 3
+
+
+class _Scenario:
+    def __init__(self, case: Case, progress: Progress | None) -> None:
+        self.started = time.time()
+        self.case, self.settings, self.progress = case, case.settings, progress
+        self.deadline = self.started + (case.settings.solver.time_limit or math.inf)
+        self.baseline = Baseline(case)
+        self.pool = Pool(self.baseline)
+        self.effort = plan_effort(case)
+        self.rng = Random(case.settings.solver.seed)
+        self.first = case.today if case.is_retrofit else utilities_only(self.baseline)
+        self.pool.add([self.first] if self.first else [])
+        self.proposed: list[Network] = []
+        self.milp: MilpFigures | None = None
+        self.milp_infeasible = self.cut_short = False
+
+    @property
+    def goal(self) -> Goal:
+        """For `roi`, Dinkelbach's step: whatever gains at the best return so far has a better one."""
+        weights = objective_weights(self.case)
+        if self.settings.objective != "roi":
+            return Goal(weights)
+        best_roi = max((best.merit for best in self.pool.best(1)), default=0.0)
+        return Goal(replace(weights, per_capital=best_roi if best_roi > 0 else weights.per_capital), 1.0)
+
+    def time_is_up(self) -> bool:
+        self.cut_short |= time.time() >= self.deadline
+        return time.time() >= self.deadline
+
+    def say(self, stage: str) -> None:
+        if self.progress is not None:
+            name = self.settings.objective.replace("_", " ")
+            values = [getattr(best.figures, self.settings.objective) for best in self.pool.best(1)]
+            shown = [
+                f"{value:.1%}" if name == "roi" else f"{value:,.0f}"
+                for value in values
+                if math.isfinite(value)
+            ]
+            self.progress(stage + "".join(f"; best {name} so far {text}" for text in shown))
+
+    def keep(self, networks: list[Network]) -> None:
+        self.pool.add(networks)
+        for _ in range(6 if self.settings.objective == "roi" else 0):
+            goal = self.goal
+            self.pool.add(refine(self.baseline, goal, [best.network for best in self.pool.best(5)]))
+            if self.goal.weights.per_capital < goal.weights.per_capital * (1 + 1e-7):
+                return
+
+    def _ask(self, request: Request) -> Proposal:
+        def timed(request: Request) -> Request:
+            left_s = max(self.deadline - time.time(), 0.0) * MILP_TIME_SHARE
+            return replace(request, time_limit_s=left_s if math.isfinite(left_s) else None)
+
+        screened = replace(request, matches=screen(self.baseline, timed(request)))
+        proposal = propose(self.baseline, timed(screened), self.progress)
+        if not proposal.networks and proposal.outcome != "time_limit":
+            patient = replace(request, node_limit=50 * self.effort.node_limit)
+            proposal = propose(self.baseline, timed(patient), self.progress)
+        self.cut_short |= proposal.outcome == "time_limit"
+        return proposal
+
+    def run_milp(self, exclude: tuple[Network, ...] = ()) -> None:
+        """Around the best network so far: its temperatures shape the grid, and it is the start."""
+        start = next((best.network for best in self.pool.best(1)), None)
+        window = None
+        if len(self.case.streams) > MOST_STREAMS_IN_MILP and start is not None:
+            window = choose_window(self.case, start, STREAMS_IN_WINDOW, self.rng)
+        goal = self.goal
+        request = Request(
+            goal.weights,
+            self.settings.intervals,
+            start=start,
+            open_streams=window,
+            min_capital=goal.min_capital,
+            exclude=exclude,
+            node_limit=self.effort.node_limit,
+            seed=self.rng.randrange(2**31),
+        )
+        proposal = self._ask(request)
+        if not exclude:
+            self.milp_infeasible = proposal.outcome == "infeasible"
+            if self.milp is None or self.settings.objective == "roi":
+                self.milp = proposal.figures
+        self.proposed = list(proposal.networks)
+        self.keep(refine(self.baseline, goal, proposal.networks))
+
+    def run_search(self, temperature: float) -> None:
+        starts = [best.network for best in self.pool.best(self.effort.runs)] or self.proposed
+        starts = starts or ([self.first] if self.first else [])
+        if not starts:
+            return
+        keep = self.settings.alternatives + 1
+        runs = [
+            Run(
+                starts[k % len(starts)],
+                self.rng.randrange(2**31),
+                self.effort.work_per_run,
+                temperature,
+                keep,
+                self.deadline,
+            )
+            for k in range(self.effort.runs)
+        ]
+        goal, threads = self.goal, min(self.settings.solver.threads, len(runs))
+        if threads == 1:
+            results = (search(self.baseline, goal, run) for run in runs)
+        else:
+            from joblib import Parallel, delayed
+
+            results = Parallel(threads, return_as="generator")(
+                delayed(search)(self.baseline, goal, r) for r in runs
+            )
+        for number, networks in enumerate(results, 1):
+            self.keep(networks)
+            self.say(f"local search {number} of {len(runs)} done")
+        self.time_is_up()
+
+    def run(self) -> None:
+        rounds = self.effort.rounds
+        for number in range(rounds + MOST_EXTRA_ROI_ROUNDS):
+            if self.time_is_up():
+                return
+            goal = self.goal
+            self.say(f"round {number + 1}: MILP")
+            self.run_milp()
+            if self.settings.solver.local_search and not self.time_is_up():
+                self.run_search(LATER_TEMPERATURE if number else FIRST_TEMPERATURE)
+            settled = self.goal.weights.per_capital <= goal.weights.per_capital * (1 + 1e-4)
+            if (number + 1 >= rounds and settled) or (self.milp_infeasible and not self.pool.best(1)):
+                break
+        wanted = self.settings.alternatives
+        for _ in range(wanted - 1):
+            known = tuple(best.network for best in self.pool.best(wanted))
+            if not known or (len(known) == wanted and self.settings.solver.local_search) or self.time_is_up():
+                return
+            self.say("alternatives: MILP")
+            self.run_milp(exclude=known)
+
+    def solution(self) -> Solution:
+        networks = tuple(self.pool.best(self.settings.alternatives))
+        solution = Solution(
+            "solved", networks, self.milp or MilpFigures(), time.time() - self.started, self.cut_short
+        )
+        if self.cut_short:
+            found = "this is the best network so far" if networks else "no network had been found"
+            solution = replace(solution, message=f"solver.time_limit was reached; {found}")
+        if networks:
+            return replace(solution, status="unchanged") if self.pool.is_today(networks[0]) else solution
+        if self.cut_short:
+            return replace(solution, status="no_solution")
+        if self.milp_infeasible:
+            return replace(
+                solution, status="infeasible", message="no network on the MILP's grid keeps the limits"
+            )
+        return replace(
+            solution, status="no_solution", message="no network that was found passes the exact rating"
+        )
+
+
+def solve_case(case: Case, progress: Progress | None = None) -> Solution:
+    check_solver(case.settings)
+    scenario = _Scenario(case, progress)
+    scenario.run()
+    return scenario.solution()

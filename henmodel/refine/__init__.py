@@ -1,0 +1,1 @@
+"""Exact optimisation of networks: duties and branch flows by SQP, structure by local search."""

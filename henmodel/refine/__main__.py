@@ -1,0 +1,5 @@
+"""Compiles the kernel into numba's cache, so that no solve has to wait for it."""
+
+from henmodel.refine.kernel.optimise import compile_kernel
+
+compile_kernel()

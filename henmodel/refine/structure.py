@@ -1,0 +1,107 @@
+"""What a design's structure uses and costs, before any duty is known."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from henmodel.case.settings import Match
+from henmodel.network.changes import repiped_on
+from henmodel.network.rules import order_faults
+from henmodel.refine.catalogue import Catalogue
+from henmodel.refine.piping import Piping, upstream_units
+
+MOST_REMEMBERED = 100_000
+
+
+class Census(NamedTuple):
+    new: list[int]
+    relocated: list[int]
+    spare: list[str]
+    """Existing exchangers that serve nowhere."""
+    split: list[int]
+    """A stream once for each branch that it has gained."""
+
+
+class Structure:
+    def __init__(self, catalogue: Catalogue) -> None:
+        self.catalogue = catalogue
+        self.baseline = baseline = catalogue.baseline
+        case, limits = baseline.case, baseline.case.settings.limits
+        self.most_new, self.most_relocated, self.most_spare, self.most_split = (
+            math.inf if limit is None else limit
+            for limit in (limits.new_exchangers, limits.relocations, limits.removals, limits.new_splits)
+        )
+        self.movable = {name for name in baseline.home if case.may_relocate(name)}
+        self.removable = {name for name in baseline.home if case.may_remove(name)}
+        self.branches_today = [baseline.branches[name] for name in case.streams]
+        self.splittable = [case.may_split(name) for name in case.streams]
+        self._split_costs = [baseline.split_cost(name) for name in case.streams]
+        self._removal_costs = {name: baseline.removal_cost(name) for name in baseline.home}
+        self._repiping_costs = {name: baseline.repiping_cost(name) for name in baseline.home}
+        repiping = any(self._repiping_costs.values())
+        self._ordered = [
+            k for k, name in enumerate(case.streams) if repiping or name in case.settings.keep_order
+        ]
+        self._orders: dict[object, frozenset[str] | None] = {}
+        self._room: dict[Match, tuple[float, float]] = {}
+
+    def census(self, pipings: Sequence[Piping], units: Iterable[int]) -> Census:
+        known, serving, new, relocated = self.catalogue.units, set(), [], []
+        for unit in units:
+            hardware = known[unit].hardware
+            if hardware is None:
+                new.append(unit)
+            elif known[unit].relocated:
+                relocated.append(unit)
+            serving.add(hardware)
+        split = []
+        for stream, (piping, today) in enumerate(zip(pipings, self.branches_today, strict=False)):
+            if (gained := len(piping.edges) - piping.edges[-1][2] - today) > 0:
+                split += [stream] * gained
+        return Census(new, relocated, [name for name in self.baseline.home if name not in serving], split)
+
+    def room(self, match: Match) -> tuple[float, float]:
+        """The most exchangers on a match, and the most new ones."""
+        if match not in self._room:
+            self._room[match] = self.baseline.most_exchangers(match), self.baseline.most_new_exchangers(match)
+        return self._room[match]
+
+    def crowded(self, units: Iterable[int], new: list[int]) -> Match | None:
+        """A match with more exchangers than it may have."""
+        known = self.catalogue.units
+        for which, counted in enumerate((units, new if self.baseline.case.settings.limits.per_match else ())):
+            for match, count in Counter([known[unit].match for unit in counted]).items():
+                if count > self.room(match)[which]:
+                    return match
+        return None
+
+    def _repiped(self, piping: Piping) -> frozenset[str] | None:
+        """The exchangers whose order on a stream has changed, or None if that is not allowed."""
+        if piping.edges not in self._orders:
+            if len(self._orders) > MOST_REMEMBERED:
+                self._orders.clear()
+            known, stream = self.catalogue.units, self.catalogue.names[piping.stream]
+            stayed = {u: name for u in piping.units if (name := known[u].hardware) and not known[u].relocated}
+            upstream = {
+                stayed[unit]: frozenset(stayed[other] for other in before if other in stayed)
+                for unit, before in upstream_units(piping).items()
+                if unit in stayed
+            }
+            forbidden = any(order_faults(self.baseline.case, stream, upstream))
+            self._orders[piping.edges] = None if forbidden else repiped_on(self.baseline, stream, upstream)
+        return self._orders[piping.edges]
+
+    def capital(self, pipings: Sequence[Piping], census: Census) -> float:
+        """Of moves, removals, branches and repiping; infinite if the exchangers are in a forbidden order."""
+        repiped: set[str] = set()
+        for stream in self._ordered:
+            if (on_stream := self._repiped(pipings[stream])) is None:
+                return math.inf
+            repiped |= on_stream
+        return (
+            sum([self.catalogue.units[unit].relocation for unit in census.relocated])
+            + sum([self._removal_costs[name] for name in census.spare])
+            + sum([self._split_costs[stream] for stream in census.split])
+            + math.fsum([self._repiping_costs[name] for name in repiped])
+        )
