@@ -38,5 +38,5 @@ def code_hash(packages: tuple[str, ...]) -> str:
 
 def job_key(case: Case) -> str:
     """Changes with anything that could change the job's result, so a stored result is never stale."""
-    parts = (code_hash(MODEL_CODE), input_hash(case), case.name, *case.warnings)
+    parts = (code_hash(MODEL_CODE), input_hash(case), case.name)
     return digest("\n".join(parts).encode(errors="backslashreplace"))[:KEY_LENGTH]

@@ -18,8 +18,6 @@ from henmodel.study.config import Scenario, Study
 from henmodel.study.jobs import job_key
 from henmodel.study.outline import FOLDER_NAME, Outline, folder_key, read_outlines
 
-MOST_FAULTS_SHOWN = 50
-
 
 @dataclass(frozen=True)
 class PlannedStudy:
@@ -34,17 +32,18 @@ class Plan:
     cases: dict[str, Case]
     """What each job solves, by its key."""
 
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(warning for case in self.cases.values() for warning in case.warnings))
+
 
 def make_plan(config_files: Sequence[Path]) -> Plan:
     """Raises one InputError with the faults of every study and scenario."""
     planner = _Planner()
     outlines = read_outlines(config_files, planner.faults)
     studies = {outline.name: planned for outline in outlines if (planned := planner.study(outline))}
-    if faults := list(dict.fromkeys(planner.faults)):
-        hidden = len(faults) - MOST_FAULTS_SHOWN
-        raise InputError(
-            *faults[:MOST_FAULTS_SHOWN], *([f"and {hidden:,} more faults"] if hidden > 0 else [])
-        )
+    if planner.faults:
+        raise InputError(*dict.fromkeys(planner.faults))
     return Plan(studies, planner.cases)
 
 

@@ -4,7 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from henmodel.study.plan import Plan
 
 DEFAULT_CONFIG = Path("config", "config.yaml")
-MOST_FAILURES_SHOWN = 20
+MOST_LINES_SHOWN = 50
 NEARLY_FULL_BYTES = 20_000_000
 
 
@@ -78,7 +78,7 @@ class Sweep:
         if failures:
             yield ""
             yield f"WARNING: {len(failures)} scenario(s) ended in an error and are not in the plots:"
-            yield from (f"  {line}" for line in failures[:MOST_FAILURES_SHOWN])
+            yield from (f"  {line}" for line in _first(failures))
             yield "To solve just those again, run `henmodel retry`, then the same snakemake command."
         if shutil.disk_usage(RESULTS if RESULTS.exists() else ".").free < NEARLY_FULL_BYTES:
             yield "WARNING: the disk is full or nearly so. Free some space, then run the same command again."
@@ -96,8 +96,18 @@ def _plan_or_exit(workflow: Any) -> "Plan":
     try:
         if workflow.config_settings.config:
             raise InputError("--config is not read; put the studies in a file and pass it with --configfile")
-        return make_plan(files)
+        plan = make_plan(files)
     except InputError as error:
         sys.exit(
-            "\n".join([*(f"error: {printable(fault)}" for fault in error.faults), "Nothing was solved."])
+            "\n".join(
+                [*(f"error: {printable(fault)}" for fault in _first(error.faults)), "Nothing was solved."]
+            )
         )
+    for warning in _first(plan.warnings):
+        print("warning:", printable(warning), file=sys.stderr)
+    return plan
+
+
+def _first(lines: Sequence[str]) -> list[str]:
+    hidden = len(lines) - MOST_LINES_SHOWN
+    return [*lines[:MOST_LINES_SHOWN], *([f"and {hidden:,} more"] if hidden > 0 else [])]

@@ -9,7 +9,7 @@ rule aggregate_study:
         "results/{study}/logs/aggregate.log",
     localrule: True
     conda:
-        CONDA_ENVIRONMENT
+        conda_environment
     resources:
         mem_mb=2000,
     params:

@@ -28,7 +28,7 @@ rule report_study:
         "results/{study}/logs/report.log",
     localrule: True
     conda:
-        CONDA_ENVIRONMENT
+        conda_environment
     resources:
         mem_mb=2000,
     params:

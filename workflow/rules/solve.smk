@@ -8,7 +8,7 @@ rule solve_scenario:
         f"{JOBS}/{{job}}/benchmark.tsv"
     retries: SOLVE_ATTEMPTS
     conda:
-        CONDA_ENVIRONMENT
+        conda_environment
     threads: lambda wildcards: sweep.case(wildcards.job).settings.solver.threads
     resources:
         mem_mb=lambda wildcards, attempt: memory_mb(sweep.case(wildcards.job), attempt),
