@@ -27,7 +27,7 @@ from henmodel.report.workbook import render_workbook
 
 PAGE, WORKBOOK, COMPARISON, FIGURES = "report.html", "tables.xlsx", "comparison.csv", "figures"
 HEADLINE_CHARTS = ("roi_vs_investment", "marginal_roi")
-MOST_PNG_DESIGNS = 5
+MOST_PNG_DESIGNS, MOST_PNG_LABELS = 5, 1200
 
 
 def gather(
@@ -75,7 +75,10 @@ def _write_charts(contents: Contents, figures: Path) -> Iterator[Picture]:
 
 def _write_diagrams(contents: Contents, figures: Path) -> None:
     drawings = {} if contents.today is None else {"today": contents.today}
-    with_png = {"today", *(shown.key for shown in contents.designs[:MOST_PNG_DESIGNS])}
+    # A PNG takes a hundred times as long as an SVG.
+    labels = max((len(shown.drawing.labels) for shown in contents.designs), default=1)
+    png_count = min(MOST_PNG_DESIGNS, 1 + MOST_PNG_LABELS // labels)
+    with_png = {"today", *(shown.key for shown in contents.designs[:png_count])}
     families = (*contents.plans.shown, *contents.alternatives.shown)
     for shown in (*contents.designs, *(member for family in families for member in family.members)):
         drawings[shown.key] = shown.drawing

@@ -12,7 +12,7 @@ from henmodel.report.contents import Contents
 from henmodel.report.diagram.render import to_svg
 from henmodel.results.wording import counted
 
-ROWS_AT_FIRST = 200
+ROWS_AT_FIRST = 100
 
 
 @dataclass(frozen=True)

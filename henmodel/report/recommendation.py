@@ -20,7 +20,7 @@ class Recommendation:
 
 
 def _design(row: Any) -> str:
-    return f"design {row['design']}" + f" ({row['label']})" * (row["label"] != "as given")
+    return f"design {row['design']}" + ("" if row["label"] == "as given" else f" ({row['label']})")
 
 
 def _work(view: View, row: Any) -> str:
@@ -49,8 +49,9 @@ def _returns(view: View, row: Any) -> str:
         return f"{text.capitalised(_design(row))} uses the exchangers as they are."
     years = counted(view.base_prices["years"], "year")
     return (
-        f"{text.capitalised(_design(row))} pays back in {text.number(row['payback_years'], 1)} years, an ROI of "
-        f"{percent(row['roi'])}. With the investment spread over {years}, it nets {money(row['net_saving'])} a year."
+        f"{text.capitalised(_design(row))} pays back in {text.number(row['payback_years'], 1)} years, "
+        f"an ROI of {percent(row['roi'])}. With the investment spread over {years}, "
+        f"it nets {money(row['net_saving'])} a year."
     )
 
 
@@ -59,9 +60,7 @@ def _why_stop(view: View) -> str:
     hurdle = f"the hurdle rate of {percent(prices['hurdle_rate'])}"
     beyond = frontier[frontier["capital"] > prices["stop_capital"]]
     if beyond.empty:
-        return (
-            f"No scenario of this study saves more. One with looser limits might, and still clear {hurdle}."
-        )
+        return f"This clears {hurdle}, and no scenario of the study saves more."
     step = beyond.iloc[0]
     return (
         f"The next step, to design {step['design']}, takes {money(step['extra_capital'])} more and returns "
@@ -79,8 +78,8 @@ def _other_choices(view: View, chosen: Any) -> Iterator[tuple[str, str]]:
             yield (
                 topic,
                 (
-                    f"{text.capitalised(_design(row))} takes {money(row['capital'])}, returns {percent(row['roi'])} "
-                    f"and nets {money(row['net_saving'])} a year."
+                    f"{text.capitalised(_design(row))} takes {money(row['capital'])}, "
+                    f"returns {percent(row['roi'])} and nets {money(row['net_saving'])} a year."
                 ),
             )
 
@@ -104,12 +103,13 @@ def _retrofit(view: View) -> tuple[str, list[tuple[str, str]]]:
         return headline, [*points, *_other_choices(view, row)]
     why = "No scenario found an investment that lowers the utility bill within its limits."
     if view.at_base_prices(view.study.frontier)["capital"].gt(0).any():
-        why = f"No investment of this study returns the hurdle rate of {percent(view.base_prices['hurdle_rate'])} a year."
+        why = f"No investment here clears the hurdle rate of {percent(view.base_prices['hurdle_rate'])}."
     points = [("Why", why), *_other_choices(view, None)]
     if view.at_base_prices(view.solved)["status"].eq("unchanged").any():
         return "Leave the network as it is.", points
     row = view.reference
-    must = f"If the work must be done, {_design(row)} nets the most: {money(row['net_saving'])} a year for {money(row['capital'])}."
+    outcome = f"{money(row['net_saving'])} a year for {money(row['capital'])}"
+    must = f"If the work must be done, {_design(row)} nets the most: {outcome}."
     return "No scenario is worth its investment.", [*points, ("Best of these", must)]
 
 
@@ -117,7 +117,8 @@ def _new_design(view: View) -> tuple[str, list[tuple[str, str]]]:
     row, years = view.reference, counted(view.base_prices["years"], "year")
     costs = (
         f"{text.capitalised(_design(row))} costs {money(row['capital'])} to build, spread over {years}, and "
-        f"{money(row['utility_cost'])} a year in utilities: {text.number(row['hot_utility_kw'])} kW of heating and "
+        f"{money(row['utility_cost'])} a year in utilities: "
+        f"{text.number(row['hot_utility_kw'])} kW of heating and "
         f"{text.number(row['cold_utility_kw'])} kW of cooling."
     )
     headline = (
@@ -138,9 +139,10 @@ def _prices(view: View) -> Iterator[tuple[str, str]]:
     sets, designs = view.solved["price_set"].nunique(), view.study.designs.set_index("design")
     if sets < 2 or view.info.least_regret_design is None:
         return
-    safest, chosen = designs.loc[view.info.least_regret_design], view.reference["design"]
+    safest: Any = designs.loc[view.info.least_regret_design]
+    chosen = view.reference["design"]
     words = f"Design {safest.name} ({money(safest['capital'])}) holds up best: over {sets:,} price sets it "
-    worst: Any = safest["worst_regret"]
+    worst = safest["worst_regret"]
     words += (
         f"is never more than {money(worst)} a year behind the best design."
         if worst >= 1
@@ -157,9 +159,9 @@ def _cautions(view: View) -> Iterator[str]:
     failed = rows.loc[rows["design"].isna(), "status"].value_counts()
     if len(failed):
         kinds = listed([f"{amount:,} {text.status(str(status))}" for status, amount in failed.items()])
-        yield f"Without a result: {failed.sum():,} of {counted(len(rows), 'scenario')} ({kinds}). The scenario table says why."
+        yield f"No result for {failed.sum():,} of {counted(len(rows), 'scenario')} ({kinds}); see the table."
     if borrowed := int(view.solved["own_status"].eq("error").sum()):
-        yield f"The job of {counted(borrowed, 'scenario')} failed; a network found for another scenario is shown in its place."
+        yield f"The job of {counted(borrowed, 'scenario')} failed; another scenario's network stands in."
     if cut := int(rows["time_limit_reached"].eq(True).sum()):
         yield f"The time limit cut {counted(cut, 'scenario')} short; more time may find better networks."
     yield from view.case.warnings

@@ -134,7 +134,7 @@ def _figures(view: View, frame: pd.DataFrame) -> list[Column]:
 def _note(view: View, row: Any) -> str:
     notes = ["" if text.is_missing(row.message) else row.message]
     if not text.is_missing(row.source_scenario) and row.source_scenario != row.scenario:
-        notes.append(f"found for {view.rows.at[row.source_scenario, 'label']}")
+        notes.append(f"found for {view.rows['label'][row.source_scenario]}")
     return "; ".join(filter(None, notes))
 
 
@@ -152,12 +152,10 @@ def scenario_table(view: View, drawn: Collection[str]) -> Table:
     )
     if others := [axis for axis in view.info.axes if axis not in axes]:
         usual = {axis: text.setting_value(axis, view.info.base_values.get(axis)) for axis in others}
-        changed = ([axis for axis in others if view.words.at[s, axis] != usual[axis]] for s in rows.index)
+        changed = ([axis for axis in others if view.word(s, axis) != usual[axis]] for s in rows.index)
         columns.append(_prose("Settings", map(view.describe, rows.index, changed)))
-    columns += [
-        _prose("Note", (_note(view, row) for row in rows.itertuples())),
-        _words("Folder", rows["scenario"], "code"),
-    ]
+    notes = [_note(view, row) for row in rows.itertuples()]
+    columns += [_prose("Note", notes)] * any(notes) + [_words("Folder", rows["scenario"], "code")]
     styles = [
         "failed" if text.is_missing(design) else "chosen" * (scenario == view.info.recommended_scenario)
         for scenario, design in rows["design"].items()

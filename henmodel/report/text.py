@@ -64,7 +64,7 @@ def plain(value: float) -> str:
 
 
 def percent(value: float) -> str:
-    return f"{number(100 * value, 0 if abs(value) >= 10 else 1)}%" if is_number(value) else EMPTY
+    return f"{number(100 * value, 0 if abs(value) >= 1 else 1)}%" if is_number(value) else EMPTY
 
 
 def signed_percent(value: float) -> str:
@@ -113,5 +113,5 @@ def setting_value(key: str, value: Any) -> str:
         return {"[]": "none", "{}": "none"}.get(str(value), str(value))
     form = _setting(key)[1]
     if form == "$":
-        return money(value, digits=7) if value >= 1e5 else f"${plain(value)}"
+        return money(value, digits=7) if value >= 1e4 else f"${plain(value)}"
     return f"{plain(100 * value)}%" if form == "%" else form.format(plain(value))

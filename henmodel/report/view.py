@@ -53,7 +53,7 @@ class View:
         )
         self.solved = self.rows[self.rows["design"].notna()]
         self.price_sets = study.price_sets.set_index("price_set", drop=False).rename_axis(None)
-        self.base_prices = self.price_sets.loc[self.info.base_price_set]
+        self.base_prices: Any = self.price_sets.loc[self.info.base_price_set]
 
     def varying(self, rows: pd.DataFrame) -> list[str]:
         return [axis for axis in self.info.axes if self.words.loc[rows.index, axis].nunique() > 1]
@@ -62,8 +62,15 @@ class View:
     def _words_by_axis(self) -> dict[Any, dict[Any, str]]:
         return self.words.to_dict()
 
+    def word(self, scenario: Any, axis: str) -> str:
+        return self._words_by_axis[axis][scenario]
+
     def describe(self, scenario: Any, axes: Iterable[str]) -> str:
-        return ", ".join(f"{text.setting_name(axis)}: {self._words_by_axis[axis][scenario]}" for axis in axes)
+        return ", ".join(f"{text.setting_name(axis)}: {self.word(scenario, axis)}" for axis in axes)
+
+    def held_fixed(self, scenario: Any, axes: Iterable[str]) -> str:
+        words = self.describe(scenario, axes)
+        return words and f"With {words}"
 
     def row(self, scenario: Any) -> Any:
         """None for an empty id."""
@@ -97,8 +104,7 @@ class View:
             shown = [
                 axis
                 for axis in axes
-                if axis in self.grid_axes
-                or self._words_by_axis[axis][scenario] != self._words_by_axis[axis][base]
+                if axis in self.grid_axes or self.word(scenario, axis) != self.word(base, axis)
             ]
             labels[price_set] = self.describe(scenario, shown) or "base prices"
         return labels
@@ -106,7 +112,8 @@ class View:
     def like(self, rows: pd.DataFrame, scenario: Any, axes: Iterable[str]) -> pd.DataFrame:
         """The rows that share a scenario's values on some axes."""
         axes = list(axes)
-        return rows[(self.words.loc[rows.index, axes] == self.words.loc[scenario, axes]).all(axis="columns")]
+        words = self.words.loc[rows.index, axes]
+        return rows.loc[words.eq([self.word(scenario, axis) for axis in axes]).all(axis="columns")]
 
     def levels(self, axis: str, rows: pd.DataFrame) -> list[str]:
         """An axis's values in words: numbers rising, then the others in the config's order."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from henmodel.report.diagram.pipework import Node, Run
 
 START_COLUMN, HEATER_COLUMN = 0, 1
+Neighbours = Mapping[Node, list[Node]]
 
 
 class Place(NamedTuple):
@@ -25,7 +26,7 @@ def _partners(nodes: Sequence[Node]) -> dict[Node, Node]:
     return {a: b for pair in ends.values() if len(pair) == 2 for a, b in (pair, pair[::-1])}
 
 
-def _in_order(lefts: Mapping[Node, list[Node]], level_c: Mapping[str, float]) -> Iterator[tuple[Node, ...]]:
+def _in_order(lefts: Neighbours, level_c: Mapping[str, float]) -> Iterator[tuple[Node, ...]]:
     """Nodes from left to right, hottest first, with both ends of an exchanger together if they can be."""
     partners = _partners(list(lefts))
     sorter = TopologicalSorter(lefts)
@@ -46,12 +47,44 @@ def _in_order(lefts: Mapping[Node, list[Node]], level_c: Mapping[str, float]) ->
     while sorter.is_active():
         ready += sorter.get_ready()
         ready.sort(key=lambda node: (node in partners, -level_c.get(node.name, 0.0), node))
-        free = next((node for node in ready if partners.get(node, node) in ready), None)
-        group = (on_a_loop(ready[0]),) if free is None else tuple({free, partners.get(free, free)})
+        ends = ({node, partners.get(node, node)} - done for node in ready)
+        group = next((tuple(both) for both in ends if both.issubset(ready)), None) or (on_a_loop(ready[0]),)
         yield group
         ready[:] = [node for node in ready if node not in group]
         done.update(group)
         sorter.done(*group)
+
+
+def _leftmost_columns(
+    lefts: Neighbours, rows: Mapping[str, int], level_c: Mapping[str, float]
+) -> dict[Node, int]:
+    """Ordered from the left. An exchanger has its column to itself on the rows that it spans."""
+    partners = _partners(list(lefts))
+    taken: set[tuple[int, int]] = set()
+    columns: dict[Node, int] = {}
+    for group in _in_order(lefts, level_c):
+        node = group[0]
+        column = max((columns[left] for end in group for left in lefts[end]), default=START_COLUMN)
+        if node.role == "exchanger":
+            reached = [rows[end.stream] for end in group] + [0] * (node in partners)
+            crossed = range(min(reached), max(reached) + 1)
+            is_final_heater = node not in partners and rows[node.stream] > 0 and lefts[node][0].role == "end"
+            column = HEATER_COLUMN if is_final_heater else max(column, HEATER_COLUMN) + 1
+            while any((column, row) in taken for row in crossed):
+                column += 1
+            taken.update((column, row) for row in crossed)
+        columns.update(dict.fromkeys(group, column))
+    return columns
+
+
+def _align_right(columns: dict[Node, int], lefts: Neighbours, rows: Mapping[str, int]) -> None:
+    """The streams end in one column, and their final coolers stand in the one before it."""
+    partners = _partners(list(lefts))
+    ends = [node for node in columns if node.role == "end" and lefts[node]]
+    last = (lefts[end][0] for end in ends if rows[end.stream] < 0)
+    coolers = {node for node in last if node.role == "exchanger" and node not in partners}
+    column = 1 + max(column for node, column in columns.items() if node not in coolers and node not in ends)
+    columns.update(dict.fromkeys(coolers, column) | dict.fromkeys(ends, column + 1))
 
 
 def assign_columns(
@@ -59,34 +92,17 @@ def assign_columns(
 ) -> dict[Node, Place]:
     """`rows` numbers the streams downwards, with the channel between hot and cold streams at row 0."""
     lefts: dict[Node, list[Node]] = {node: [] for run in runs for node in (run.left, run.right)}
+    rights = defaultdict(list)
     for run in runs:
         lefts[run.right].append(run.left)
-    partners = _partners(list(lefts))
-    taken: set[tuple[int, int]] = set()
+        rights[run.left].append(run.right)
+    columns = _leftmost_columns(lefts, rows, level_c)
+    _align_right(columns, lefts, rows)
+    for node in reversed(columns):  # a fork moves up to its branches, which keeps them short
+        if len(rights[node]) > 1:
+            columns[node] = min(columns[right] - (not right.is_junction) for right in rights[node])
     places: dict[Node, Place] = {}
-    right_ends = []
-    for group in _in_order(lefts, level_c):
-        node = group[0]
-        after = max((places[left] for end in group for left in lefts[end]), default=None)
-        if after is None:
-            places[node] = Place(START_COLUMN)
-        elif node.role == "end":
-            right_ends.append(node)
-        elif node.role != "exchanger":
-            places[node] = Place(after.column, after.step + 1)
-        else:
-            reached = [rows[end.stream] for end in group] + [0] * (node in partners)
-            crossed = range(min(reached), max(reached) + 1)
-            is_final_heater = node not in partners and rows[node.stream] > 0 and after == Place(START_COLUMN)
-            column = HEATER_COLUMN if is_final_heater else max(after.column, HEATER_COLUMN) + 1
-            while any((column, row) in taken for row in crossed):
-                column += 1
-            taken.update((column, row) for row in crossed)
-            places.update(dict.fromkeys(group, Place(column)))
-
-    last = [lefts[end][0] for end in right_ends if rows[end.stream] < 0]
-    final_coolers = {node for node in last if node.role == "exchanger" and node not in partners}
-    cooler_column = 1 + max(place.column for node, place in places.items() if node not in final_coolers)
-    places.update(dict.fromkeys(final_coolers, Place(cooler_column)))
-    places.update(dict.fromkeys(right_ends, Place(cooler_column + 1)))
+    for node, column in columns.items():
+        steps = (places[left].step for left in lefts[node] if columns[left] == column)
+        places[node] = Place(column, 1 + max(steps, default=0) if node.is_junction else 0)
     return places

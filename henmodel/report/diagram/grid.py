@@ -95,7 +95,7 @@ class _Grid:
         above: dict[Place, Symbol] = {}
         for stream in self.streams:
             if stream.kind == "cold" and not channel_y:
-                channel_y = y + LANE_PITCH - CHANNEL_PITCH
+                channel_y = y + LANE_PITCH
                 y += CHANNEL_PITCH * (len(self.bent) + 2)
             for lane in range(self.lanes[stream.name].count):
                 here = on_lane[stream.name, lane]
@@ -114,6 +114,8 @@ class _Grid:
             for run in self.runs[stream.name]:
                 self._draw_run(drawing, stream, run)
             self._draw_temperatures(drawing, stream)
+            colour, junctions = _colour(stream), (n for n in self.lanes[stream.name].of_node if n.is_junction)
+            drawing.boxes += [Box(*self.point(node), 6, 6, 3, colour, colour) for node in junctions]
         for name in self.ends:
             self._draw_exchanger(drawing, name)
         return drawing
@@ -139,10 +141,6 @@ class _Grid:
         y = (y0 + y1) / 2 if lane is None else self.y[stream.name, lane]
         bends = () if lane is None or y0 == y == y1 else ((x0 + JUNCTION_STEP, y), (x1 - JUNCTION_STEP, y))
         drawing.lines.append(Line(((x0, y0), *bends, (x1, y1)), colour))
-        if run.left.role in ("split", "mix") and run is next(
-            r for r in self.runs[stream.name] if r.left == run.left
-        ):
-            drawing.boxes.append(Box(x0, y0, 6, 6, 3, colour, colour))
         source, target = _flow(stream, run)
         if source.role == "split" and (target.role == "exchanger" or x1 - x0 > self.gap + 2 * JUNCTION_STEP):
             share = f"{run.fraction:.0%}" if 0.01 <= run.fraction <= 0.99 else f"{run.fraction:.1%}"
@@ -175,7 +173,7 @@ class _Grid:
             else:
                 continue
             x, y = self.point(node)
-            drawing.labels.append(_downstream(stream, x, y - 7, offset, _celsius(shown_c), _colour(stream)))
+            drawing.labels.append(_downstream(stream, x, y - 8, offset, _celsius(shown_c), _colour(stream)))
 
     def _draw_exchanger(self, drawing: Drawing, name: str) -> None:
         symbol, points = self.symbols[name], [self.point(end) for end in self.ends[name]]
@@ -205,7 +203,7 @@ def _downstream(stream: Stream, x: float, y: float, offset: float, words: str, c
 def grid_diagram(
     case: Case, exchangers: pd.DataFrame, pipes: pd.DataFrame, show_work: bool = True
 ) -> Drawing:
-    """From a result's exchanger and pipe tables. `show_work` marks what is built, resized, moved or removed."""
+    """From a result's tables. `show_work` marks what is built, resized, moved or removed."""
     rows: list[Any] = list(exchangers.itertuples(index=False))
     piping = [
         Pipe(*row)

@@ -20,7 +20,7 @@ class Lanes:
 
 
 def _branches(runs: Sequence[Run], places: Mapping[Node, Place]) -> list[list[Run]]:
-    """The main path, then paths that each leave and rejoin earlier ones; the largest flow goes straight on."""
+    """The main path, then paths that leave and rejoin earlier ones; the largest flow goes straight on."""
     unused: dict[Node, list[Run]] = defaultdict(list)
     for run in sorted(runs, key=lambda run: -run.fraction):
         unused[run.left].append(run)

@@ -7,7 +7,7 @@ from henmodel.report.diagram.symbols import FILLS, NOTE_SIZE, Symbol
 from henmodel.report.style import GREY, PALE
 
 ROW_HEIGHT = 28
-UNITS = "Temperatures in °C; % is a branch's share of its stream. A square symbol is a heater or cooler, with its utility."
+UNITS = "Temperatures in °C. Branches show their share of the flow. Squares are heaters and coolers."
 
 
 def _add_row(drawing: Drawing, margin: float, heading: str, symbols: Sequence[Symbol]) -> None:

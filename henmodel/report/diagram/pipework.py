@@ -15,6 +15,10 @@ class Node(NamedTuple):
     name: str
     role: Role
 
+    @property
+    def is_junction(self) -> bool:
+        return self.role in ("split", "mix")
+
 
 @dataclass(frozen=True, eq=False)
 class Run:

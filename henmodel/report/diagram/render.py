@@ -11,7 +11,7 @@ from henmodel.report.style import FONT
 
 DASHES = (4, 3)
 PNG_SCALE = 2.0
-MAX_PNG_PIXELS = 30e6
+MAX_PNG_PIXELS = 20e6
 POINTS_PER_INCH = 72
 
 

@@ -10,17 +10,18 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from henmodel.report import text
-from henmodel.report.style import GREY, MARKERS, PALETTE
+from henmodel.report.style import DPI, GREY, MARKERS, PALETTE
 
 WIDTH_IN, HEIGHT_IN = 7.2, 4.2
 MOST_SERIES = 12
 MANY_POINTS = 400
 INVESTMENT = "Investment ($)"
 ROUND_STEPS = [1, 2, 2.5, 5, 10]
-LEGEND_CHARACTERS = 100
+LEGEND_CHARACTERS = 112
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,9 @@ class Chart:
 def new_figure(
     columns: int = 1, rows: int = 1, height_in: float = HEIGHT_IN, **sharing: Any
 ) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(WIDTH_IN, height_in), layout="constrained")
+    figure = Figure(
+        figsize=(WIDTH_IN, height_in), dpi=DPI, layout=ConstrainedLayoutEngine(w_pad=0.09, h_pad=0.07)
+    )
     return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
 
 
@@ -81,11 +84,29 @@ def add_legend(figure: Figure, entries: Sequence[tuple[Artist, str]]) -> None:
     """Below the plots, where it hides nothing; the figure grows to make room."""
     if len(entries) < 2:
         return
-    labels = [wrapped(label, LEGEND_CHARACTERS - 10) for _, label in entries]
-    columns = max(1, min(len(labels), LEGEND_CHARACTERS // (8 + max(map(len, labels)))))
+    labels = [wrapped(label, LEGEND_CHARACTERS - 30) for _, label in entries]
+    columns = max(1, min(len(labels), LEGEND_CHARACTERS // (7 + max(map(len, labels)))))
     lines = math.ceil(sum(1 + label.count("\n") for label in labels) / columns)
     figure.set_figheight(figure.get_figheight() + 0.2 * lines)
     figure.legend([handle for handle, _ in entries], labels, loc="outside lower center", ncols=columns)
+
+
+def name_rows(plot: Axes, names: Sequence[str]) -> None:
+    """For horizontal bars at 0, 1, ... from the top."""
+    plot.set_yticks(range(len(names)), names)
+    plot.set_ylim(len(names) - 0.4, -0.6)
+    plot.yaxis.grid(False)
+
+
+def annotate(
+    plot: Axes, words: str, point: tuple[Any, Any], offset_pt: tuple[float, float], **style: Any
+) -> None:
+    plot.annotate(words, point, offset_pt, textcoords="offset points", **{"size": 9, "va": "center", **style})
+
+
+def subtitle(plot: Axes, words: str) -> None:
+    """What a reader must know even where the figure is shown without its caption."""
+    plot.set_title(wrapped(words, 75), size=9, color=GREY)
 
 
 def notice(name: str, title: str, message: str) -> Chart:

@@ -55,7 +55,7 @@ def _plot(view: View, plot: Axes, column: str) -> Entries:
     crowded = len(view.solved) > canvas.MANY_POINTS
     joined = False
     for index, (label, rows, style) in enumerate(series):
-        size = 3.5 if crowded else 9.5 - 4 * (index + 0.5) / len(series)
+        size = 3.5 if crowded else 10 - 3.5 * (index + 0.5) / len(series)
         points = rows.dropna(subset=column).drop_duplicates(["capital", column])
         if points.empty:
             continue

@@ -19,6 +19,7 @@ NAME = "marginal_roi"
 MOST_PANELS = 6
 HURDLE: dict[str, Any] = {"color": VERMILION, "linestyle": "--", "linewidth": 1.3}
 STOP: dict[str, Any] = {"color": INK, "linestyle": ":", "linewidth": 1.3}
+BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.85}
 
 
 def _chosen_sets(view: View, steps: pd.DataFrame) -> list[str]:
@@ -58,32 +59,17 @@ def _draw_steps(plot: Axes, steps: pd.DataFrame, prices: Any, label_share: float
     for start, width, roi in zip(starts, steps["extra_capital"], steps["marginal_roi"], strict=True):
         middle = start + width / 2
         if (width > 0.7 * label_share * right or roi > top) and middle - last_labelled > label_share * right:
-            backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.85}
-            plot.annotate(
-                text.percent(roi) + "↑" * bool(roi > top),
-                (middle, min(roi, 0.86 * top)),
-                (0, 3),
-                textcoords="offset points",
-                ha="center",
-                va="bottom",
-                size=8,
-                bbox=backing,
+            words = "↑" * bool(roi > top) + (text.percent(roi) if roi < 100 else "off the scale")
+            canvas.annotate(
+                plot, words, (middle, min(roi, 0.86 * top)), (0, 7), ha="center", size=8, bbox=BACKING
             )
             last_labelled = middle
     stop = prices["stop_capital"]
     if stop > 0:
         plot.axvline(stop, **STOP)
-    to_left = stop > 0.55 * right
-    plot.annotate(
-        f"stop at {text.money(stop)}" if stop > 0 else "do not invest",
-        (stop, top),
-        (-4 if to_left else 4, -2),
-        textcoords="offset points",
-        ha="right" if to_left else "left",
-        va="top",
-        weight="bold",
-        size=9,
-    )
+    offset, side = (-4, "right") if stop > 0.55 * right else (4, "left")
+    words = f"stop at {text.money(stop)}" if stop > 0 else "do not invest"
+    canvas.annotate(plot, words, (stop, top), (offset, -7), ha=side, weight="bold")
 
 
 def marginal_chart(view: View) -> Chart:
@@ -111,7 +97,7 @@ def marginal_chart(view: View) -> Chart:
             plot.set_title(canvas.wrapped(view.price_labels[key], 90 // columns), size=9)
         if index % columns == 0:
             canvas.percent_axis(
-                plot.yaxis, "Marginal ROI" + " (extra saving ÷ extra investment)" * (rows == 1)
+                plot.yaxis, "Marginal ROI" + " (extra saving ÷ extra capital)" * (columns == 1)
             )
     for plot in plots[len(sets) :]:
         plot.remove()
@@ -152,9 +138,7 @@ def trade_off_chart(view: View) -> Chart:
         markeredgewidth=1.1,
     )
     for row in rows.itertuples() if len(rows) <= canvas.MOST_SERIES else ():
-        plot.annotate(
-            str(row.design), (row.capital, row.utility_cost), (9, 5), textcoords="offset points", size=9
-        )
+        canvas.annotate(plot, str(row.design), (row.capital, row.utility_cost), (9, 8))
     plot.margins(0.15)
     plot.set(xlim=plot.get_xlim(), ylim=plot.get_ylim())
     line = plot.axline((best["capital"], best["utility_cost"]), slope=-1 / years, **HURDLE)
@@ -170,7 +154,7 @@ def trade_off_chart(view: View) -> Chart:
         ],
     )
     caption = (
-        "A new design has no saving, so it has no ROI. Further capital pays only if it lowers the utility cost "
+        "A new design has no ROI. Further capital pays only if it lowers the utility cost "
         "faster than the dashed line falls; a design's height above the line is its extra cost per year."
     )
     return Chart(NAME, title, caption + " Base prices only." * (len(view.price_sets) > 1), figure)

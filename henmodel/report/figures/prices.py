@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from henmodel.report import text
@@ -19,81 +20,70 @@ DIRECTIONS = {"lower than base": BLUE, "higher than base": ORANGE, "other than b
 
 def _centre(view: View, limit_axes: list[str]) -> Any:
     """The scenario at base prices whose limits were solved under the most price sets; the best of equals."""
-    limits = (
-        view.words.loc[view.solved.index, limit_axes].agg("\n".join, axis="columns")
-        if limit_axes
-        else view.solved["status"].map(bool)
-    )
-    rows = view.solved.assign(breadth=view.solved.groupby(limits)["price_set"].transform("nunique"))
+    rows = view.solved.assign(limits=[view.describe(scenario, limit_axes) for scenario in view.solved.index])
+    rows = rows.assign(breadth=rows.groupby("limits")["price_set"].transform("nunique"))
     rows = view.measure.best_first(view.at_base_prices(rows))
-    return rows.loc[rows["breadth"].idxmax()]
+    return rows.iloc[rows["breadth"].argmax()]
+
+
+def _extremes(view: View, centre: Any) -> dict[str, pd.DataFrame]:
+    """For each price axis, the scenarios with the lowest and highest outcome; the widest swing first."""
+    varying, column = view.varying(view.rows), view.measure.column
+    found = {}
+    for axis in (axis for axis in varying if axis in view.info.price_axes):
+        rows = view.like(view.solved, centre["scenario"], (other for other in varying if other != axis))
+        rows = rows[rows["price_set"] != centre["price_set"]].sort_values(column)
+        if len(rows):
+            found[axis] = rows.iloc[[0, -1]].drop_duplicates("scenario")
+    return dict(sorted(found.items(), key=lambda item: -np.ptp([*item[1][column], centre[column]])))
 
 
 def _direction(value: Any, base: Any) -> str:
     lower, higher, other = DIRECTIONS
-    return (
-        other if not (text.is_number(value) and text.is_number(base)) else lower if value < base else higher
-    )
+    if not (text.is_number(value) and text.is_number(base)):
+        return other
+    return lower if value < base else higher
+
+
+def _draw_swing(view: View, plot: Axes, place: int, axis: str, ends: pd.DataFrame, centre: Any) -> None:
+    """Two bars that point the same way share the row."""
+    column = view.measure.column
+    shared = len(ends) == 2 and ends[column].lt(centre[column]).nunique() == 1
+    for k, (scenario, row) in enumerate(ends.iterrows()):
+        y, change = place + shared * (k - 0.5) * 0.34, row[column] - centre[column]
+        colour = DIRECTIONS[_direction(row[axis], centre[axis])]
+        plot.barh(y, change, 0.3 if shared else 0.5, centre[column], color=colour)
+        words = canvas.wrapped(view.word(scenario, axis), 22), f"→ {text.money(row[column])}"
+        offset, side = (-4, "right") if change < 0 else (4, "left")
+        canvas.annotate(
+            plot, (" " if shared else "\n").join(words), (row[column], y), (offset, 0), ha=side, size=8
+        )
 
 
 def tornado_charts(view: View) -> Iterator[Chart]:
     if view.solved["price_set"].nunique() < 2:
         return
-    varying, column = view.varying(view.rows), view.measure.column
-    limit_axes = [axis for axis in varying if axis not in view.info.price_axes]
+    limit_axes = [axis for axis in view.varying(view.rows) if axis not in view.info.price_axes]
     centre = _centre(view, limit_axes)
-    sweeps = {
-        axis: view.like(view.solved, centre["scenario"], (other for other in varying if other != axis))
-        for axis in varying
-        if axis not in limit_axes
-    }
-    axes = [axis for axis, rows in sweeps.items() if rows["price_set"].nunique() > 1]
-    axes.sort(key=lambda axis: sweeps[axis][column].min() - sweeps[axis][column].max())
-    if not axes:
+    if not (extremes := _extremes(view, centre)):
         return
-    figure, (plot,) = canvas.new_figure(height_in=1.2 + 0.62 * len(axes))
-    middle, used, reached = centre[column], set(), [centre[column]]
-    for place, axis in enumerate(axes):
-        rows = sweeps[axis][sweeps[axis]["price_set"] != centre["price_set"]].sort_values(column)
-        ends = [row for _, row in rows.iloc[[0, -1]].drop_duplicates("scenario").iterrows()]
-        same_side = len(ends) == 2 and (ends[0][column] < middle) == (ends[1][column] < middle)
-        for k, row in enumerate(ends):
-            y, change = place + same_side * (k - 0.5) * 0.34, row[column] - middle
-            direction = _direction(row[axis], centre[axis])
-            plot.barh(y, change, 0.3 if same_side else 0.5, middle, color=DIRECTIONS[direction])
-            words = (
-                canvas.wrapped(view.words.at[row["scenario"], axis], 22)
-                + (" " if same_side else "\n")
-                + f"→ {text.money(row[column])}"
-            )
-            plot.annotate(
-                words,
-                (row[column], y),
-                (-4 if change < 0 else 4, 0),
-                textcoords="offset points",
-                ha="right" if change < 0 else "left",
-                va="center",
-                size=8,
-            )
-            used.add(direction)
-            reached.append(row[column])
-    span = (max(reached) - min(reached)) or max(1000, 0.1 * abs(middle))
-    plot.set(xlim=(min(reached) - 0.42 * span, max(reached) + 0.42 * span), ylim=(len(axes) - 0.45, -0.55))
-    bases = [canvas.wrapped(f"(base {view.words.at[centre['scenario'], axis]})", 26) for axis in axes]
-    plot.set_yticks(
-        range(len(axes)),
-        [f"{canvas.wrapped(text.setting_title(a), 26)}\n{b}" for a, b in zip(axes, bases, strict=True)],
-    )
-    plot.yaxis.grid(False)
+    figure, (plot,) = canvas.new_figure(height_in=1.3 + 0.62 * len(extremes))
+    middle, names = centre[view.measure.column], []
+    for place, (axis, ends) in enumerate(extremes.items()):
+        _draw_swing(view, plot, place, axis, ends, centre)
+        lines = text.setting_title(axis), f"(base: {view.word(centre['scenario'], axis)})"
+        names.append("\n".join(canvas.wrapped(line, 26) for line in lines))
+    reached = [middle, *pd.concat(extremes.values())[view.measure.column]]
+    room = 0.5 * (np.ptp(reached) or max(1000, 0.1 * abs(middle)))
+    plot.set_xlim(min(reached) - room * (min(reached) < middle or 0.2), max(reached) + room)
+    canvas.name_rows(plot, names)
     canvas.money_axis(plot.xaxis, view.measure.title, ticks=5)
-    entries: list[tuple[Artist, str]] = [
-        (Patch(color=colour), key) for key, colour in DIRECTIONS.items() if key in used
-    ]
-    canvas.add_legend(
-        figure, [*entries, (plot.axvline(middle, color=INK, linewidth=1), f"base, {text.money(middle)}/yr")]
-    )
-    held = f" Held fixed: {view.describe(centre['scenario'], limit_axes)}." if limit_axes else ""
-    caption = f"The lowest and highest {view.measure.name} as one setting moves and the network is optimised again.{held}"
+    used = {_direction(value, centre[axis]) for axis, ends in extremes.items() for value in ends[axis]}
+    entries = [(Patch(color=colour), key) for key, colour in DIRECTIONS.items() if key in used]
+    base = plot.axvline(middle, color=INK, linewidth=1), f"base, {text.money(middle)}/yr"
+    canvas.add_legend(figure, [*entries, base])
+    canvas.subtitle(plot, view.held_fixed(centre["scenario"], limit_axes))
+    caption = f"The range of {view.measure.name} as one setting moves and the network is optimised again."
     yield Chart("tornado", "Sensitivity to prices and costs", caption, figure)
 
 
@@ -105,10 +95,8 @@ def robust_designs(view: View) -> pd.DataFrame:
     designs = designs.sort_values(
         ["least_regret", "always_allowed", "worst_regret"], ascending=[False, False, True]
     )
-    listed = designs["design"].isin(view.study.regret["design"].unique())
-    return designs[
-        listed & ((listed.cumsum() <= MOST_DESIGNS) | (designs["design"] == view.reference["design"]))
-    ]
+    designs = designs[designs["design"].isin(view.study.regret["design"].unique())]
+    return designs[designs["design"].isin([*designs["design"].head(MOST_DESIGNS), view.reference["design"]])]
 
 
 def regret_charts(view: View) -> Iterator[Chart]:
@@ -130,25 +118,13 @@ def regret_charts(view: View) -> Iterator[Chart]:
         clip_on=False,
         rasterized=crowded,
     )
-    for place, (worst, allowed) in enumerate(
-        zip(designs["worst_regret"], designs["always_allowed"], strict=True)
-    ):
-        words = text.money(worst) + " (not always allowed)" * (not allowed)
-        plot.annotate(
-            words, (max(worst, 0), place), (6, 0), textcoords="offset points", va="center", size=8.5
-        )
-    names = [
-        f"{design} ({text.money(capital)})"
-        for design, capital in zip(places, designs["capital"], strict=True)
-    ]
-    plot.set_yticks(list(places.values()), names)
-    room = 0.15 if designs["always_allowed"].all() else 0.5
-    plot.set(
-        xlim=canvas.from_zero(regret["regret"], 1000, room),
-        ylim=(len(places) - 0.4, -0.6),
-        ylabel="Design (investment)",
-    )
-    plot.yaxis.grid(False)
+    names = []
+    for place, (_, row) in enumerate(designs.iterrows()):
+        words = text.money(row["worst_regret"]) + " (not always allowed)" * (not row["always_allowed"])
+        canvas.annotate(plot, words, (max(row["worst_regret"], 0), place), (6, 0))
+        names.append(f"{row['design']} ({text.money(row['capital'])})")
+    canvas.name_rows(plot, names)
+    plot.set_xlim(canvas.from_zero(regret["regret"], 1000, 0.15 if designs["always_allowed"].all() else 0.55))
     canvas.money_axis(plot.xaxis, "Regret: shortfall against the best design ($/yr)")
     canvas.add_legend(
         figure,
@@ -158,5 +134,5 @@ def regret_charts(view: View) -> Iterator[Chart]:
             (dots, "one price set"),
         ],
     )
-    caption = "Each design is kept as it is and costed under every price set. The shortest bar is the safest choice."
+    caption = "Each design (investment in brackets) is costed under every price set. Shortest is safest."
     yield Chart("regret", "Which design holds up if prices are wrong", caption, figure)

@@ -30,10 +30,10 @@ def comparison_chart(comparison: pd.DataFrame) -> Chart:
         canvas.wrapped(name if text.is_missing(table) else f"{name} (Table {table})", 36)
         for name, table in zip(comparison["name"], comparison["table"], strict=True)
     ]
-    plot.set_yticks(places, names)
-    values = [*comparison["published_net_saving"], *comparison["net_saving"]]
-    plot.set(xlim=canvas.from_zero(values, 1000, 0.36), ylim=(len(comparison) - 0.4, -0.6))
-    plot.yaxis.grid(False)
+    canvas.name_rows(plot, names)
+    plot.set_xlim(
+        canvas.from_zero([*comparison["published_net_saving"], *comparison["net_saving"]], 1000, 0.4)
+    )
     canvas.money_axis(plot.xaxis, "Net saving ($/yr)", ticks=5)
     canvas.add_legend(figure, [(theirs[0], "published"), (ours[0], "henmodel")])
     return Chart("published", "Net saving beside the published values", "", figure)

@@ -23,7 +23,7 @@ HEAT_MAP_AXES = ("limits.new_exchangers", "limits.relocations")
 
 
 def along(view: View, rows: pd.DataFrame, axis: str, plot: Axes) -> "pd.Series[float]":
-    """Each row's position on an x axis, which this labels. Numbers are to scale, with any null beyond them."""
+    """Label an x axis and give each row's place on it. Numbers are to scale, with any null beyond them."""
     levels, words = view.levels(axis, rows), view.words.loc[rows.index, axis]
     numbers = {
         word: float(value) for word, value in zip(words, rows[axis], strict=True) if text.is_number(value)
@@ -49,7 +49,7 @@ def along(view: View, rows: pd.DataFrame, axis: str, plot: Axes) -> "pd.Series[f
     room = 0.06 * (max(places.values()) - min(places.values())) or 1.0
     plot.set_xlim(min(places.values()) - room, max(places.values()) + room)
     plot.set_xlabel(text.setting_title(axis))
-    return words.map(places)
+    return pd.Series([places[word] for word in words], rows.index, float)
 
 
 def slice_along(view: View, axis: str, most_series: int) -> tuple[pd.DataFrame, str | None, str]:
@@ -63,8 +63,7 @@ def slice_along(view: View, axis: str, most_series: int) -> tuple[pd.DataFrame, 
         if view.reference["scenario"] in grid.index
         else view.measure.best_first(grid).index[0]
     )
-    note = f" Held fixed: {view.describe(anchor, held)}." if held else ""
-    return view.like(grid, anchor, held), hue, note
+    return view.like(grid, anchor, held), hue, view.held_fixed(anchor, held)
 
 
 def series_of(view: View, rows: pd.DataFrame, hue: str | None) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -82,7 +81,7 @@ def _line_chart(view: View, axis: str, name: str) -> Chart:
     is_ordered = any(map(text.is_number, rows[axis]))
     entries: list[tuple[Artist, str]] = []
     for index, (label, part) in enumerate(series_of(view, rows, hue)):
-        size = 3 if len(part) > 40 else max(5, 8 - index)
+        size = 3 if len(part) > 40 else max(6, 8 - 0.7 * index)
         (line,) = plot.plot(
             part["position"],
             part[view.measure.column],
@@ -108,11 +107,13 @@ def _line_chart(view: View, axis: str, name: str) -> Chart:
     canvas.money_axis(plot.yaxis, view.measure.title)
     canvas.add_legend(figure, entries)
     title = f"{text.capitalised(view.measure.name)} against {text.setting_name(axis)}"
-    return Chart(name, title, f"Each point is one scenario.{held}", figure)
+    canvas.subtitle(plot, held)
+    return Chart(name, title, "", figure)
 
 
 def _bar_chart(view: View, name: str) -> Chart:
-    rows = view.rows if len(view.rows) <= MOST_BARS else view.measure.best_first(view.rows).head(MOST_BARS)
+    rows = view.rows if len(view.rows) <= MOST_BARS else view.rows[view.rows["name"].notna()]
+    rows = rows if len(rows) <= MOST_BARS else view.measure.best_first(rows).head(MOST_BARS)
     labels = [canvas.wrapped(label, 34) for label in rows["label"]]
     lines = max(label.count("\n") for label in labels)
     figure, (plot,) = canvas.new_figure(height_in=1.0 + (0.28 + 0.13 * lines) * len(rows))
@@ -132,15 +133,11 @@ def _bar_chart(view: View, name: str) -> Chart:
         places, ends.fillna(0).clip(lower=0), totals, rows["status"], strict=True
     ):
         words = text.status(status) if text.is_missing(total) else text.money(total, 4)
-        plot.annotate(words, (end, place), (4, 0), textcoords="offset points", va="center", size=9)
-    plot.set_yticks(places, labels)
-    plot.set(
-        ylim=(len(rows) - 0.4, -0.6),
-        xlim=canvas.from_zero([*ends, *rows["utility_cost"].clip(upper=0)], 1000, 0.18),
-    )
-    plot.yaxis.grid(False)
+        canvas.annotate(plot, words, (end, place), (4, 0))
+    canvas.name_rows(plot, labels)
+    plot.set_xlim(canvas.from_zero([*ends, *rows["utility_cost"].clip(upper=0)], 1000, 0.18))
     canvas.money_axis(plot.xaxis, view.measure.title, ticks=5)
-    caption = f"The best {len(rows)} of {len(view.rows):,} scenarios." * (len(rows) < len(view.rows))
+    caption = f"The best {len(rows)} of the named scenarios." * (len(rows) < len(view.rows))
     return Chart(name, f"{text.capitalised(view.measure.name)} by scenario", caption, figure)
 
 

@@ -1,6 +1,7 @@
 """How the answer and the time depend on the number of temperature intervals."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from matplotlib.artist import Artist
 
@@ -31,8 +32,8 @@ def stability_charts(view: View) -> Iterator[Chart]:
     sign = -1 if objective == "total_annual_cost" else 1
     entries: list[tuple[Artist, str]] = []
     for index, (label, part) in enumerate(series_of(view, rows, hue)):
-        exact = canvas.series_style(index) | {"markersize": 6}
-        milp = exact | {"linestyle": "--", "markerfacecolor": "white", "markeredgewidth": 1.2}
+        exact: dict[str, Any] = canvas.series_style(index) | {"markersize": 6}
+        milp: dict[str, Any] = exact | {"linestyle": "--", "markerfacecolor": "white", "markeredgewidth": 1.2}
         suffix = f", {label}" * bool(label)
         entries.append(
             (value.plot(part["position"], sign * part["own_merit"], **exact)[0], f"exact network{suffix}")
@@ -44,12 +45,13 @@ def stability_charts(view: View) -> Iterator[Chart]:
         time.plot(part["position"], part["milp_seconds"], **milp)
     title = TITLES.get(objective, f"{text.capitalised(objective.replace('_', ' '))} ($/yr)")
     (canvas.percent_axis if objective == "roi" else canvas.money_axis)(value.yaxis, title)
+    canvas.subtitle(value, held)
     value.margins(y=0.1)
     canvas.number_axis(time.yaxis, "Time (s)")
     time.set_ylim(canvas.from_zero(rows["seconds"], margin=0.15))
     canvas.add_legend(figure, entries)
     caption = (
-        "Each job's own result, before scenarios share their networks. The MILP's value holds for its grid only and "
-        f"is no bound on the exact one. Solid times are for the whole solve, dashed ones for the MILP's part.{held}"
+        "Each job's own result, before scenarios share their networks. The MILP's value holds for its grid "
+        "only and is no bound on the exact one. Solid times are for the whole solve, dashed for the MILP."
     )
     yield Chart("intervals", "Value and time against the number of intervals", caption, figure)

@@ -30,15 +30,8 @@ def plan_chart(name: str, label: str, plan: pd.DataFrame, hurdle_rate: float) ->
         zorder=1.9,
         clip_on=False,
     )
-    for point, numbers in done.groupby(["cumulative_capital", "cumulative_saving"])["step"]:
-        path.annotate(
-            ", ".join(f"{step:.0f}" for step in numbers),
-            point,
-            (0, 7),
-            textcoords="offset points",
-            ha="center",
-            size=9,
-        )
+    for (x, y), numbers in done.groupby(["cumulative_capital", "cumulative_saving"])["step"]:
+        canvas.annotate(path, ", ".join(f"{step:.0f}" for step in numbers), (x, y), (-4, 10), ha="center")
     path.set_xlim(canvas.from_zero([*capital, at_once["capital"]], 1000))
     path.set_ylim(canvas.from_zero([*saving, at_once["utility_saving"]], 1000, 0.12))
     canvas.money_axis(path.xaxis, "Investment so far ($)", ticks=4)
