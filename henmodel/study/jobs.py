@@ -13,6 +13,8 @@ JOBS = RESULTS / ".jobs"
 DONE = "done"
 """What Snakemake tracks. It deletes the outputs of a whole failed group, which must cost no result."""
 LOG = "solve.log"
+RETRIED = JOBS / "retried.txt"
+"""A line for each time a job was marked as not done. Snakemake takes a missing input for no change."""
 FAILURES = Path("logs", "failures.txt")
 """In a study's folder: a line for each of its `error` rows."""
 KEY_LENGTH = 16

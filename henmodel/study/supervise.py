@@ -13,6 +13,7 @@ from pathlib import Path
 from henmodel.case.case import Case
 from henmodel.errors import HenmodelError
 from henmodel.network.solution import Solution, Status
+from henmodel.results.store import RECORD, read_result, write_result
 from henmodel.study.jobs import DONE, LOG
 from henmodel.study.resources import SOLVE_ATTEMPTS, deadline_s
 
@@ -36,8 +37,6 @@ def run_job(case: Case, folder: Path, threads: int, attempt: int) -> None:
 
 def stored_status(folder: Path) -> Status | None:
     """None unless the folder holds a whole result."""
-    from henmodel.results.store import read_result
-
     try:
         return read_result(folder).status
     except HenmodelError:
@@ -45,7 +44,7 @@ def stored_status(folder: Path) -> Status | None:
 
 
 def _forget_earlier_run(folder: Path) -> None:
-    for path in (folder / "henmodel.json", *folder.glob(EARLIER_LOGS)):
+    for path in (folder / RECORD, *folder.glob(EARLIER_LOGS)):
         path.unlink(missing_ok=True)
 
 
@@ -111,19 +110,18 @@ def _gather_attempts(folder: Path) -> str:
 
 
 def _record_error(case: Case, folder: Path, cause: str) -> None:
-    from henmodel.results.store import write_result
-
     write_result(folder, case, Solution("error", message=f"{cause}; see {folder / LOG}"))
     with (folder / LOG).open("a", encoding="utf-8") as log:
         print(cause, file=log)
 
 
 def _solve(case: Case, folder: Path) -> None:
-    """The child process. The solver is imported only here, which keeps the supervisor small."""
+    """The child process. Only it loads the solver, which keeps the supervisor small."""
     log = os.open(folder / LOG, os.O_WRONLY | os.O_APPEND)
     for stream in (1, 2):
         os.dup2(log, stream)
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # so that Ctrl-C is not taken for the solve's failure
     faulthandler.enable()
     os.environ["NUMBA_NUM_THREADS"] = str(case.settings.solver.threads)
     started = time.monotonic()

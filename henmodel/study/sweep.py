@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,7 +15,7 @@ from henmodel.inputs.findings import printable
 from henmodel.results.files import digest
 from henmodel.study.axes import canonical
 from henmodel.study.handover import hand_over, handed_case
-from henmodel.study.jobs import ANALYSIS_CODE, DONE, FAILURES, JOBS, REPORT_CODE, RESULTS, code_hash
+from henmodel.study.jobs import ANALYSIS_CODE, DONE, FAILURES, JOBS, REPORT_CODE, RESULTS, RETRIED, code_hash
 
 if TYPE_CHECKING:
     from henmodel.study.plan import Plan
@@ -45,7 +46,8 @@ class Sweep:
     def tables_version(self, name: str) -> str:
         """Changes whenever the study's tables would, as when a scenario is dropped."""
         study, jobs = self.studies[name].study, self.studies[name].jobs
-        rows = [(s.id, s.name, s.overrides, jobs[s.id]) for s in study.scenarios]
+        retries = Counter(RETRIED.read_text().split() if RETRIED.exists() else ())
+        rows = [(s.id, s.name, s.overrides, jobs[s.id], retries[jobs[s.id]]) for s in study.scenarios]
         return _version(ANALYSIS_CODE, study.case_path, study.axes, rows)
 
     def report_version(self, name: str) -> str:

@@ -1,0 +1,44 @@
+"""On PYTHONPATH, this replaces the solver by one that changes nothing, or fails as `faults.json` says."""
+
+import json
+import os
+import resource
+import signal
+import sys
+import time
+import types
+from pathlib import Path
+
+FAULTS = {
+    "raise": lambda: 1 / 0,
+    "segfault": lambda: os.kill(os.getpid(), signal.SIGSEGV),
+    "out_of_memory": lambda: os.kill(os.getpid(), signal.SIGKILL),
+    "job_killed": lambda: [os.kill(pid, signal.SIGKILL) for pid in (os.getppid(), os.getpid())],
+    "hang": lambda: time.sleep(300),
+}
+
+
+def solve_case(case, progress=None):
+    from henmodel.network.assessment import assess
+    from henmodel.network.baseline import Baseline
+    from henmodel.network.solution import Solution
+
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    budget = case.settings.limits.budget
+    seen = {"budget": budget, "pid": os.getpid(), "threads": case.settings.solver.threads, **os.environ}
+    wanted = ("budget", "pid", "threads", "OPENBLAS_NUM_THREADS", "SLURM_MEM_PER_NODE", "SLURM_JOB_ID")
+    with open("solves.jsonl", "a") as solves:
+        solves.write(json.dumps({key: seen.get(key) for key in wanted}) + "\n")
+    faults = dict(json.loads(Path("faults.json").read_text()))
+    fault = faults.get(budget)
+    if fault == "infeasible":
+        return Solution("infeasible", message="as the test asked")
+    if fault:
+        FAULTS[fault]()
+    return Solution("unchanged", (assess(Baseline(case), case.today),))
+
+
+if "henmodel.refine" in sys.orig_argv:  # the stand-in has no kernels to compile
+    os._exit(0)
+sys.modules["henmodel.engine.scenario"] = types.ModuleType("henmodel.engine.scenario")
+sys.modules["henmodel.engine.scenario"].solve_case = solve_case

@@ -1,0 +1,68 @@
+"""Snakemake itself, run on a tiny plant."""
+
+import pytest
+
+from tests.study.folders import StudyFolder
+
+
+def test_a_study_from_config_to_reports(tmp_path):
+    folder = StudyFolder(tmp_path / "étude d'été", real_solver=True)
+    folder.configure(ignored=[1])
+    folder.configure("other.yaml", **{"Rohöl 1": [0, None]})
+    output = folder.snakemake("--configfile", "other.yaml")
+
+    rows = folder.rows("Rohöl 1")
+    assert rows[0]["status"] == "unchanged"
+    # All 1,100 kW are recovered at 50 K throughout, in 22 m2; they save 100 + 10 $ each.
+    assert rows[None]["capital"] == pytest.approx(1000 + 22 * 100, rel=1e-3)
+    assert rows[None]["utility_saving"] == pytest.approx(121_000, rel=1e-3)
+    study = folder.path / "results" / "Rohöl 1"
+    for plot in ("roi_vs_investment.png", "marginal_roi.png"):
+        assert (study / plot).read_bytes().startswith(b"\x89PNG")
+    assert "Report: results/Rohöl 1/report.html" in output
+    assert "WARNING" not in output
+    assert not (folder.path / "results" / "ignored").exists()
+
+    assert "Nothing to be done" in folder.snakemake("--configfile", "other.yaml")
+
+
+def test_only_what_a_change_affects_is_solved(tmp_path):
+    folder = StudyFolder(tmp_path)
+    folder.configure(a=[1, 2], b=[2])
+    folder.snakemake("results/a/scenarios.parquet", "results/b/scenarios.parquet")
+    assert folder.solved_budgets() == [1, 2]
+
+    folder.configure(a=[1, 2, 3])
+    folder.tabulate("a")
+    assert folder.solved_budgets() == [1, 2, 3]
+
+    study = folder.path / "results" / "a"
+    (study / "marginal_roi.png").write_text("drawn from three scenarios")
+    folder.configure(a=[3])
+    folder.tabulate("a")
+    assert folder.solved_budgets() == [1, 2, 3]
+    assert list(folder.rows("a")) == [3]
+    assert [path.name for path in (study / "scenarios").iterdir()] == [folder.rows("a")[3]["scenario"]]
+    assert not (study / "marginal_roi.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"), [((), "scenario limits.budget=-1"), (("--config", "budget=1"), "--configfile")]
+)
+def test_a_fault_stops_the_run_before_any_solve(tmp_path, arguments, cause):
+    folder = StudyFolder(tmp_path)
+    folder.configure(a=[1], b=[2, -1])
+    output = folder.snakemake(*arguments, ok=False)
+    assert cause in output
+    assert "Traceback" not in output
+    assert not (folder.path / "results").exists()
+
+
+def test_a_job_keeps_to_the_threads_it_was_given(tmp_path):
+    folder = StudyFolder(tmp_path)
+    (folder.path / "config" / "config.yaml").write_text(
+        "studies: {a: {case: plant, set: {solver.threads: 8}}}"
+    )
+    folder.env["OPENBLAS_NUM_THREADS"] = "64"
+    folder.snakemake("--until", "solve_scenario")
+    assert [(solve["threads"], solve["OPENBLAS_NUM_THREADS"]) for solve in folder.solves()] == [(2, "1")]
