@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING
 
 __all__ = [
     "Case",
+    "Check",
     "HenmodelError",
     "InputError",
     "Result",
     "StudyResult",
+    "check",
     "describe",
     "export_case",
     "export_milp",
@@ -21,10 +23,12 @@ __all__ = [
 if TYPE_CHECKING:
     from henmodel.api import (
         Case,
+        Check,
         HenmodelError,
         InputError,
         Result,
         StudyResult,
+        check,
         describe,
         export_case,
         export_milp,

@@ -6,8 +6,10 @@ from typing import Any
 
 from henmodel.analysis.study_folder import StudyResult, read_study
 from henmodel.case.case import Case
-from henmodel.cli.summary import describe
+from henmodel.cli.check import describe_check
+from henmodel.cli.summary import describe_result
 from henmodel.errors import HenmodelError, InputError
+from henmodel.inputs.check import Check, check_case
 from henmodel.inputs.load import load_case, with_settings
 from henmodel.inputs.write import write_case
 from henmodel.network.baseline import Baseline
@@ -16,10 +18,12 @@ from henmodel.results.store import Result, read_result
 
 __all__ = [
     "Case",
+    "Check",
     "HenmodelError",
     "InputError",
     "Result",
     "StudyResult",
+    "check",
     "describe",
     "export_case",
     "export_milp",
@@ -34,6 +38,16 @@ def _as_case(case: Case | str | Path, overrides: Mapping[str, Any] | None) -> Ca
     if not isinstance(case, Case):
         return load_case(case, overrides)
     return with_settings(case, overrides) if overrides else case
+
+
+def check(case: Case | str | Path, overrides: Mapping[str, Any] | None = None) -> Check:
+    """Rate today's network and find the energy targets, without solving."""
+    return check_case(_as_case(case, overrides))
+
+
+def describe(outcome: Result | Check) -> str:
+    """The text that `henmodel solve` or `henmodel check` prints."""
+    return describe_check(outcome) if isinstance(outcome, Check) else describe_result(outcome)
 
 
 def solve(
@@ -52,7 +66,7 @@ def solve(
 
 def export_case(result: Result, folder: str | Path) -> None:
     """Write a case folder in which the result's network and hardware are today's."""
-    assessments = result.record.solution(Baseline(result.case)).networks
+    assessments = result.record.solution(Baseline(result.case), 1).networks
     if not assessments:
         raise HenmodelError(f"the result's status is {result.status}, so it has no network to write out")
     write_case(case_after(result.case, assessments[0]), folder)

@@ -1,12 +1,13 @@
 """One network under every scenario of a study at once.
 
-This is `network.assessment.assess` over arrays, and only chooses among networks: what is reported for a
-scenario always comes from `assess` itself.
+`outcomes` is `network.assessment.assess` over arrays, and only chooses among networks: what is reported for
+a scenario always comes from `assess` itself.
 """
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -15,13 +16,15 @@ from henmodel.analysis.grouping import Flags, Floats, groups, physics
 from henmodel.analysis.pricing import ArrayBaseline, cost_pattern
 from henmodel.case.case import Case
 from henmodel.case.network import Network
-from henmodel.network.assessment import piping_capital, plan_work
+from henmodel.network.assessment import Assessment, assess, piping_capital, plan_work
 from henmodel.network.baseline import Baseline
 from henmodel.network.changes import find_changes
 from henmodel.network.economics import present_prices, running_prices, utility_loads_kw
 from henmodel.network.rating import rate
 from henmodel.network.rules import LIMIT_TOLERANCE
 from henmodel.results.tables import merit_figure
+
+RATINGS_KEPT = 64
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class _Plant:
 
     def __init__(self, cases: Sequence[Case]) -> None:
         self.baseline = Baseline(cases[0])
+        self.rate = lru_cache(RATINGS_KEPT)(partial(rate, cases[0]))
         self._size = len(cases)
         self._admission = Admission(cases, self.baseline.rating)
         self._priced = [
@@ -48,7 +52,7 @@ class _Plant:
 
     def judge(self, network: Network) -> tuple[Floats, Flags]:
         capital = np.full(self._size, math.inf)
-        rating = rate(self.baseline.case, network)
+        rating = self.rate(network)
         if rating.faults:
             return capital, np.zeros(self._size, dtype=bool)
         changes = find_changes(self.baseline, network, rating)
@@ -86,6 +90,11 @@ class CrossRating:
 
     def baseline(self, position: int) -> Baseline:
         return Baseline(self._cases[position], self._plant_of[position].baseline.rating)
+
+    def confirm(self, position: int, baseline: Baseline, network: Network) -> Assessment | None:
+        """None unless `assess` finds that the scenario allows the network."""
+        assessment = assess(baseline, network, self._plant_of[position].rate(network))
+        return None if assessment is None or assessment.faults else assessment
 
     def _beyond_limits(self, capital: Floats, saving: Floats, loads_kw: Floats) -> Flags:
         above = 1 + LIMIT_TOLERANCE

@@ -1,8 +1,9 @@
 """Each scenario takes the best network that any job of the study found and that it allows."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from henmodel.analysis.cross_rating import CrossRating
 from henmodel.analysis.jobs import Job
 from henmodel.case.network import Network
 from henmodel.engine.turnarounds import Step
-from henmodel.network.assessment import Assessment, assess, structure
+from henmodel.network.assessment import Assessment, structure
 from henmodel.network.baseline import Baseline
 from henmodel.network.solution import Solution
 from henmodel.results.render import render, status_of
@@ -18,6 +19,7 @@ from henmodel.results.store import Result, read_result
 
 # `utility_saving` is blind to capital: of two networks whose savings differ by rounding, take the cheaper.
 TIE_BREAK_PER_CAPITAL = 1e-7
+Confirm = Callable[[Network], Assessment | None]
 
 
 @dataclass(frozen=True)
@@ -41,29 +43,25 @@ def _best_positions(networks: Sequence[Network], cross: CrossRating, scenarios: 
     return [int(position) for position in best]
 
 
-def _allowed(baseline: Baseline, networks: Sequence[Network]) -> list[Assessment]:
-    assessed = (assess(baseline, network) for network in networks)
-    return [assessment for assessment in assessed if assessment is not None and not assessment.faults]
-
-
-def _confirm(baseline: Baseline, job: Job, networks: Sequence[Network], best: int) -> Assessment | None:
-    """At the very edge of a limit the arrays may round otherwise than `assess`, which has the last word."""
-    chosen = _allowed(baseline, [networks[best]]) if best >= 0 else []
-    if best >= 0 and not chosen:
-        chosen = _allowed(baseline, networks)
-    return max(chosen or _allowed(baseline, job.networks), key=lambda each: each.merit, default=None)
+def _best_confirmed(confirm: Confirm, *candidates: Sequence[Network]) -> Assessment | None:
+    """The best of the first candidates to hold a network that is allowed."""
+    for networks in candidates:
+        if allowed := list(filter(None, map(confirm, networks))):
+            return max(allowed, key=lambda assessment: assessment.merit)
+    return None
 
 
 def _with_network(own: Result, baseline: Baseline, best: Assessment, source: str) -> Result:
-    solution = own.record.solution(baseline)
+    wanted = baseline.case.settings.alternatives
+    solution = own.record.solution(baseline, wanted if wanted > 1 else 0)
     others = [each for each in solution.networks if structure(each.network) != structure(best.network)]
     solution = replace(
         solution,
         status=status_of(baseline.case, best),
-        networks=(best, *others)[: baseline.case.settings.alternatives],
-        message=solution.message if solution.networks else "",
+        networks=(best, *others)[:wanted],
+        message=solution.message if own.network else "",
     )
-    steps = [Step(step.case, step.record.solution(Baseline(step.case))) for step in own.turnarounds]
+    steps = [Step(step.case, step.record.solution(Baseline(step.case), 1)) for step in own.turnarounds]
     return render(
         baseline, solution, steps, own.record.provenance.model_copy(update={"network_from": source})
     )
@@ -89,7 +87,10 @@ def pool(jobs: Sequence[Job], cross: CrossRating) -> Iterator[Pooled]:
             yield _as_error(job, baseline, job.unreadable)
             continue
         own = read_result(job.folder)
-        chosen = None if job.failed else _confirm(baseline, job, networks, best)
+        # At the very edge of a limit the arrays may round otherwise than `assess`, which has the last word.
+        candidates = ([networks[best]], networks) if best >= 0 else (job.networks,)
+        confirm = partial(cross.confirm, position, baseline)
+        chosen = None if job.failed else _best_confirmed(confirm, *candidates)
         if chosen is not None:
             source = job.scenario.id if chosen.network in job.networks else finders[chosen.network]
             taken = own if chosen.network == own.network else _with_network(own, baseline, chosen, source)

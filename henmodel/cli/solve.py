@@ -7,7 +7,7 @@ from argparse import Namespace
 from henmodel import api
 from henmodel.cli import EXIT_FAULT
 from henmodel.cli.terminal import printable
-from henmodel.inputs.yaml_text import parse_assignment
+from henmodel.inputs.yaml_text import parse_assignments
 
 
 def _tell(line: str) -> None:
@@ -20,7 +20,7 @@ def run(args: Namespace) -> int:
     def progress(line: str) -> None:
         _tell(f"[{time.monotonic() - started:5.1f} s] {line}")
 
-    case = api.load_case(args.case, dict(map(parse_assignment, args.assignments)))
+    case = api.load_case(args.case, parse_assignments(args.assignments))
     for warning in case.warnings:
         _tell(f"warning: {warning}")
     if args.export_milp is not None:

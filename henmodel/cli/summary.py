@@ -162,7 +162,8 @@ def _steps(result: Result) -> Iterator[str]:
 
 def _solver(result: Result) -> str:
     row = result.summary
-    text = f"The solve took {row['seconds']:,.1f} s."
+    seconds = sum(part.record.seconds for part in (result, *result.turnarounds))
+    text = f"Solved in {seconds:,.1f} s." if result.network else f"Ended after {seconds:,.1f} s."
     if math.isnan(row["milp_objective"]):
         return text
     form = ".1%" if row["merit_figure"] == "roi" else ",.0f"
@@ -174,8 +175,7 @@ def _solver(result: Result) -> str:
     )
 
 
-def describe(result: Result) -> str:
-    """The summary that `henmodel solve` prints."""
+def describe_result(result: Result) -> str:
     sections = [_headline(result)]
     if result.network is not None:
         sections += [

@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Sequence
 from unicodedata import combining, east_asian_width
 
+from henmodel.inputs.findings import printable
 
-def printable(text: str) -> str:
-    """Control characters are spelt out, so that a name can't move the cursor or recolour the screen."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+__all__ = ["printable", "table"]
 
 
 def _width(text: str) -> int:

@@ -1,17 +1,14 @@
 """A step-by-step retrofit: each turnaround is solved on the plant that the one before it left."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from time import monotonic
-from typing import Any
 
 from henmodel.case.case import Case
-from henmodel.errors import InputError
 from henmodel.inputs.load import with_settings
 from henmodel.network.solution import Solution
-from henmodel.network.succession import case_after
+from henmodel.network.succession import case_after, on_network_of
 
 Progress = Callable[[str], None]
 Solve = Callable[[Case, Progress | None], Solution]
@@ -41,14 +38,6 @@ class _Clock:
         return replace(case, settings=case.settings.model_copy(update={"solver": solver}))
 
 
-def _solve_step(plant: Case, overrides: Mapping[str, Any], solve: Callable[[Case], Solution]) -> Step:
-    try:
-        case = with_settings(plant, {**overrides, "turnarounds": [], "alternatives": 1})
-    except InputError as error:  # it was valid for today's plant, but may name an exchanger since removed
-        return Step(plant, Solution("infeasible", message=f"after the earlier turnarounds, {error}"))
-    return Step(case, solve(case))
-
-
 def solve_in_steps(case: Case, solve: Solve, progress: Progress | None) -> tuple[Solution, tuple[Step, ...]]:
     """The all-at-once result, and one step for each turnaround. A step without a network changes nothing."""
     turnarounds = case.settings.turnarounds
@@ -61,15 +50,11 @@ def solve_in_steps(case: Case, solve: Solve, progress: Progress | None) -> tuple
         return solve(clock.allot(part), labelled)
 
     at_once = solve_part("all at once", case)
-    # `case_after` takes this limit as spent, but in a plan it holds for every step.
-    least_investment = {"limits.min_investment": case.settings.limits.min_investment}
     plant, steps = case, []
     for number, overrides in enumerate(turnarounds, 1):
-        step = _solve_step(
-            plant, {**least_investment, **overrides}, partial(solve_part, f"turnaround {number}")
-        )
-        steps.append(step)
-        if step.solution.networks:
-            # `plant` has the scenario's settings, so that this step's own don't reach the next.
-            plant = case_after(plant, step.solution.networks[0])
+        step = on_network_of(with_settings(case, {**overrides, "turnarounds": [], "alternatives": 1}), plant)
+        solution = solve_part(f"turnaround {number}", step)
+        steps.append(Step(step, solution))
+        if solution.networks:
+            plant = case_after(step, solution.networks[0])
     return at_once, tuple(steps)

@@ -1,6 +1,7 @@
 """Rows to Parquet and back. Types are declared, so that an empty table has the same as a full one."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
@@ -18,10 +19,14 @@ def typed(kind: type, names: str) -> dict[str, type]:
     return dict.fromkeys(names.split(), kind)
 
 
+@cache
+def _row_type(columns: tuple[tuple[str, type], ...]) -> pa.StructType:
+    return pa.struct([(name, ARROW_TYPES[kind]) for name, kind in columns])
+
+
 def table_of(columns: Columns, rows: Sequence[Row]) -> pa.Table:
     """A key that a row lacks is empty."""
-    arrays = [pa.array([row.get(name) for row in rows], ARROW_TYPES[kind]) for name, kind in columns.items()]
-    return pa.Table.from_arrays(arrays, names=list(columns))
+    return pa.Table.from_struct_array(pa.array(rows, _row_type(tuple(columns.items()))))
 
 
 def encode(table: pa.Table) -> bytes:

@@ -42,9 +42,9 @@ class Record(Index, frozen=True):
     networks: tuple[Network, ...]
     """The best, then its alternatives."""
 
-    def solution(self, baseline: Baseline) -> Solution:
-        """The solution that was stored, with its networks rated afresh."""
-        assessed = filter(None, (assess(baseline, network) for network in self.networks))
+    def solution(self, baseline: Baseline, networks: int) -> Solution:
+        """The solution that was stored, with so many of its networks rated afresh."""
+        assessed = filter(None, (assess(baseline, network) for network in self.networks[:networks]))
         return Solution(
             self.status, tuple(assessed), self.milp, self.seconds, self.time_limit_reached, self.message
         )
