@@ -7,6 +7,10 @@ from itertools import groupby
 
 from henmodel.results.parquet import Row
 
+# Two scenarios that spend one budget differ in capital by rounding, which must not become a divisor.
+SAME_CAPITAL = 1e-4
+SAME_SAVING = 1e-7
+
 
 @dataclass(frozen=True)
 class Point:
@@ -23,16 +27,30 @@ class Point:
         return self.extra_saving / self.extra_capital if self.extra_capital > 0 else math.nan
 
 
-def efficient_frontier(scenarios: Sequence[Row]) -> list[Point]:
-    """Each point saves the most for its capital, and more than any cheaper one or than doing nothing."""
+def _undominated(scenarios: Sequence[Row]) -> list[tuple[Row, ...]]:
     rated = [row for row in scenarios if row["utility_saving"] >= 0]
     rated.sort(key=lambda row: (row["capital"], -row["utility_saving"]))
-    points: list[Point] = []
-    last_capital = last_saving = 0.0
+    kept: list[tuple[Row, ...]] = []
+    level = best_saving = 0.0
     for (capital, saving), rows in groupby(rated, lambda row: (row["capital"], row["utility_saving"])):
-        if saving > last_saving or (capital == 0 and not points):
-            points.append(Point(tuple(rows), capital, saving, capital - last_capital, saving - last_saving))
-            last_capital, last_saving = capital, saving
+        if saving > best_saving * (1 + SAME_SAVING) or (capital == 0 and not kept):
+            if kept and capital <= level * (1 + SAME_CAPITAL):
+                kept.pop()
+            else:
+                level = capital
+            kept.append(tuple(rows))
+            best_saving = saving
+    return kept
+
+
+def efficient_frontier(scenarios: Sequence[Row]) -> list[Point]:
+    """Each point saves the most for its capital, and more than any cheaper one or than doing nothing."""
+    points = []
+    last_capital = last_saving = 0.0
+    for rows in _undominated(scenarios):
+        capital, saving = rows[0]["capital"], rows[0]["utility_saving"]
+        points.append(Point(rows, capital, saving, capital - last_capital, saving - last_saving))
+        last_capital, last_saving = capital, saving
     return points
 
 

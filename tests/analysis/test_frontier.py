@@ -20,6 +20,16 @@ def test_dominated_points_are_left_out():
     assert [(p.capital, p.marginal_roi) for p in points] == [(100, 0.5), (200, 0.2)]
 
 
+def test_capital_or_saving_that_differs_by_rounding_is_the_same():
+    points = frontier((499_999.99, 100_000), (500_000, 150_000), (600_000, 150_000.001), (700_000, 170_000))
+    assert [(p.capital, p.marginal_roi) for p in points] == [(500_000, 0.3), (700_000, 0.1)]
+
+
+def test_a_fine_grid_does_not_collapse_to_one_point():
+    points = frontier(*((1_000_000 + 60 * k, 1000 + k) for k in range(6)))
+    assert [p.utility_saving for p in points] == [1001, 1003, 1005]
+
+
 def test_scenarios_on_one_point_share_it():
     (point,) = frontier((100, 50), (100, 50))
     assert len(point.scenarios) == 2
