@@ -16,8 +16,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad]")
-# Read as Windows-1252, a word of another alphabet comes out as a run of accented letters.
-_GARBLED = re.compile("[\u00c0-\u00ff]{4}")
 
 
 @dataclass(frozen=True)
@@ -46,13 +44,17 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
     return data
 
 
-def _encodings(data: bytes) -> tuple[str, ...]:
+def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return (encoding,)
+            return encoding
     if data.count(0) > len(data) / 4:
-        return ("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be",)
-    return "utf-8", "cp1252"
+        return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
 
 
 def read_text(path: Path, most_bytes: int) -> Text:
@@ -60,11 +62,11 @@ def read_text(path: Path, most_bytes: int) -> Text:
     data = read_bytes(path, most_bytes)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: this is a workbook, not text; save it as .xlsx or as CSV UTF-8")
-    for encoding in _encodings(data):
-        try:
-            text = data.decode(encoding).rstrip("\0\x1a")
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text and not (encoding == "cp1252" and _GARBLED.search(text)):
-            return Text(re.sub("\r\r?\n|[\r\x85\u2028]", "\n", normalised(text)), encoding == "cp1252")
-    raise InputError(f"{path}: its encoding or code page can't be told from its content; save it as UTF-8")
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding, "replace" if encoding == "cp1252" else "strict").rstrip("\0\x1a")
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: it is marked as {encoding} and is not; save it again as UTF-8") from None
+    if "\0" in text:
+        raise InputError(f"{path}: it holds zero bytes, so it is not plain text; save it again as UTF-8")
+    return Text(re.sub("\r\r?\n|[\r\x85\u2028]", "\n", normalised(text)), encoding == "cp1252")

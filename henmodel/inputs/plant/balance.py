@@ -35,6 +35,8 @@ def unbalanced_streams(
         if abs(miss_kw) <= max(tolerance, ROUNDING) * plant.streams[stream].duty_kw:
             continue
         unbalanced.add(stream)
+        if plant.streams[stream].kind in plant.kinds_in_doubt:
+            continue
         if not route.exchangers:
             cause = f"no exchanger takes the {miss_kw:,.0f} kW of {stream}"
             findings.fault(

@@ -133,20 +133,26 @@ def _report_no_rule(entry: ExchangerEntry, findings: Findings) -> None:
     findings.fault(entry.row.at("duty_kw"), f"{cause}; give its duty, an outlet temperature or its area")
 
 
+def evident_duties(plant: Plant) -> dict[str, float]:
+    """Those that are given or follow from one stream's balance, for checking a plant that has faults."""
+    entries = plant.exchangers
+    duties_kw = {name: e.row.get("duty_kw") for name, e in entries.items() if "duty_kw" in e.row.values}
+    for stream, route in plant.routes.items():
+        missing = [name for name in route.exchangers if name not in duties_kw]
+        if len(missing) == 1 and entries[missing[0]].has_utility:
+            taken_kw = sum(duties_kw.get(name, 0.0) for name in route.exchangers)
+            duties_kw[missing[0]] = max(plant.streams[stream].duty_kw - taken_kw, 0.0)
+    return duties_kw
+
+
 def find_duties(
     plant: Plant, streams: Mapping[str, Stream], utilities: Mapping[str, Utility], findings: Findings
 ) -> dict[str, float] | None:
-    """The duty of each exchanger, 0 for an idle one; None after a fault."""
-    entries = plant.exchangers
-    given_kw = {name: e.row.get("duty_kw") for name, e in entries.items() if "duty_kw" in e.row.values}
-    if len(given_kw) == len(entries):
-        return given_kw
-    faults_before = len(findings.faults)
-    if not plant.is_whole:
-        return None
+    """The duty of each exchanger of a whole plant, 0 for an idle one; None after a fault."""
+    entries, faults_before = plant.exchangers, len(findings.faults)
     simulation = _Simulation(plant, streams, utilities)
     sources, rules = {}, {}
-    for name in (name for name in entries if name not in given_kw):
+    for name in (name for name, entry in entries.items() if "duty_kw" not in entry.row.values):
         if found := simulation.rule(entries[name]):
             sources[name], rules[name] = found
         else:

@@ -28,13 +28,16 @@ class Plant:
     utilities: Mapping[str, UtilityEntry]
     exchangers: Mapping[str, ExchangerEntry]
     routes: Mapping[str, Route]
-    """Only of the streams whose exchangers are all known."""
+    """Only of the streams that no faulty exchanger names."""
+    kinds_in_doubt: frozenset[Kind]
+    """Where an exchanger's side is not known, any stream of that kind may be missing its duty."""
 
     @property
     def is_whole(self) -> bool:
         names = self.names
         read = len(self.routes), len(self.utilities), len(self.exchangers)
-        return read == (len(names.streams), len(names.utilities), len(names.exchangers))
+        named = len(names.streams), len(names.utilities), len(names.exchangers)
+        return read == named and not self.kinds_in_doubt
 
 
 def _table(table: str, sheets: Mapping[str, Sheet | None], findings: Findings) -> list[Row] | None:
@@ -89,22 +92,11 @@ def read_plant(sheets: Mapping[str, Sheet | None], findings: Findings) -> Plant 
     exchangers = read_exchangers(exchanger_rows, sides, findings)
     matches = {name: exchangers[name].match if name in exchangers else None for name in exchanger_rows}
     names = Names(sides.streams, sides.utilities, matches)
-    routes = read_routes(
-        _fully_known(streams, tables["exchangers"] or [], names),
-        exchangers,
-        tables["pipes"] or [],
-        names,
-        findings,
-    )
-    return Plant(names, streams, stream_rows, utilities, exchangers, routes)
-
-
-def _fully_known(streams: Mapping[str, Stream], exchanger_rows: list[Row], names: Names) -> dict[str, Stream]:
-    """A faulty row would only show again as a fault in its streams' balances, so those are not checked."""
-    faulty = [row for row in exchanger_rows if row.faulty]
+    faulty = [row for row in tables["exchangers"] or [] if row.faulty]
     named = {row.get(side) for row in faulty for side in SIDES}
-    # Where a side is not known, any stream of that kind may be the one that was meant.
-    kinds = {
+    complete = {name: stream for name, stream in streams.items() if name not in named}
+    routes = read_routes(complete, exchangers, tables["pipes"] or [], names, findings)
+    lost = {
         side for row in faulty for side in SIDES if names.sides.get(row.get(side), "") not in (side, None)
     }
-    return {name: s for name, s in streams.items() if name not in named and s.kind not in kinds}
+    return Plant(names, streams, stream_rows, utilities, exchangers, routes, frozenset(lost))

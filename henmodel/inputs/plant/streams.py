@@ -41,7 +41,7 @@ def stated_kind(name: str, rows: list[Row], findings: Findings) -> Kind | None:
                 row.fault(
                     key,
                     f"{name} is {said} here, but {kind} by its temperatures or an earlier row; a hot one "
-                    "cools and a cold one warms, so check the temperatures and kind, and for a duplicate name",
+                    "cools and a cold one warms, so check the temperatures, kind and name",
                     findings,
                 )
             kind = kind or said

@@ -1,14 +1,14 @@
 """Today's network: its duties found and closed, then rated, and held against the rest of the data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from henmodel.case.case import Case, Hardware
 from henmodel.case.network import Exchanger, Network
 from henmodel.case.streams import Stream
 from henmodel.inputs.findings import Findings
 from henmodel.inputs.plant.balance import close_balances, scaled, unbalanced_streams
-from henmodel.inputs.plant.duties import find_duties
+from henmodel.inputs.plant.duties import evident_duties, find_duties
 from henmodel.inputs.plant.exchangers import SIDES, ExchangerEntry
 from henmodel.inputs.plant.plant import Plant
 from henmodel.network.rating import RatedExchanger, Rating, rate
@@ -66,15 +66,15 @@ def _check_exchanger(entry: ExchangerEntry, rated: RatedExchanger, findings: Fin
 
 def build_today(plant: Plant, bare: Case, findings: Findings) -> Today:
     """`bare` is the case without a network. After a fault, what is returned is not to be used."""
-    nothing = Today(bare.streams, Network(), {}, Rating({}, {}, ()))
-    if (
-        not plant.exchangers
-        or (duties_kw := find_duties(plant, bare.streams, bare.utilities, findings)) is None
-    ):
-        return nothing
+    if not plant.exchangers:
+        return Today(bare.streams, Network(), {}, Rating({}, {}, ()))
+    found_kw = find_duties(plant, bare.streams, bare.utilities, findings) if plant.is_whole else None
+    duties_kw = found_kw or evident_duties(plant)
+    known = {name: route for name, route in plant.routes.items() if duties_kw.keys() >= set(route.exchangers)}
+    plant = replace(plant, routes=known)
     streams = dict(bare.streams)
     unbalanced = unbalanced_streams(plant, duties_kw, bare.settings.balance_tolerance, findings)
-    is_sound = plant.is_whole and not unbalanced
+    is_sound = found_kw is not None and not unbalanced
     if is_sound:
         duties_kw, factors = close_balances(plant, duties_kw, findings)
         streams |= {name: scaled(streams[name], factor) for name, factor in factors.items()}
@@ -83,7 +83,7 @@ def build_today(plant: Plant, bare: Case, findings: Findings) -> Today:
     for name, entry in plant.exchangers.items():
         if name in rating.exchangers and not unbalanced.intersection(entry.match):
             _check_exchanger(entry, rating.exchangers[name], findings)
-        elif duties_kw[name] == 0 and is_sound:
+        elif is_sound and duties_kw[name] == 0:
             findings.warn(entry.row.place, f"{name} has no duty today, so it is left out of the network")
     if is_sound and not findings.faults:
         for fault in rating.faults:

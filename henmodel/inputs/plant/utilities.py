@@ -56,9 +56,8 @@ def _complete_from_stream_table(name: str, row: Row, listed: list[Row], findings
 
 
 def _utility(name: str, row: Row, used_as: Kind | None, findings: Findings) -> Utility | None:
-    if "t_out_c" not in row.values and "t_in_c" in row.values and "t_out_c" not in row.faulty:
-        row.values["t_out_c"] = row.get("t_in_c")
-        findings.warn(row.at("t_out_c"), f"no value is given, so {name} is taken as isothermal")
+    if "t_out_c" not in row.values:
+        row.fault("t_out_c", "no value is given; for an isothermal utility, repeat its inlet", findings)
     row.require(["t_in_c", "h_kw_m2k"], findings)
     if row.faulty:
         return None

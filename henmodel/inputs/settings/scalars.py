@@ -88,6 +88,8 @@ def scalar(value: Any, shape: Shape, is_limit: bool, names: Collection[str]) -> 
     """`is_limit` lets infinity stand for no limit."""
     if shape.form in ("number", "whole"):
         return _number(value, shape, is_limit)
+    if value is None and shape.form in ("flag", "choice"):
+        raise ValueError(f"it is empty; write {' or '.join(shape.choices or ('true', 'false'))}")
     if shape.form == "name":
         return name_of(value, names)
     if shape.form == "flag":

@@ -70,6 +70,8 @@ def _heading(index: int, text: str, readings: list[tuple[Column, str]], below: s
         if column.content != "number":
             return Heading(index, text, column, "", Conversion())
         units = [unit for unit in (in_header, below) if not _NO_UNIT.fullmatch(unit)]
+        if units[1:] == ["$"] and column.unit.startswith("$"):
+            units.pop()
         try:
             conversions = [conversion(unit, column.unit) for unit in units]
         except ValueError as error:
@@ -88,7 +90,7 @@ def _rank(heading: Heading) -> int:
     label, column = squeezed(heading.text), heading.column
     if column.content == "name" and label in column.labels:
         return column.labels.index(label)
-    return 0 if label == squeezed(column.key) else 1
+    return 0 if heading.text.lower() == column.key else 1
 
 
 def _one_per_column(place: str, headings: list[Heading], findings: Findings) -> dict[str, Heading]:

@@ -1,5 +1,6 @@
 """From a sheet to rows of checked values in the project's units."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -18,6 +19,9 @@ FLAGS = dict.fromkeys(("true", "yes", "y", "on", "1", "x", "wahr", "vrai", "ja",
 FLAGS |= dict.fromkeys(("false", "no", "n", "off", "0", "falsch", "faux", "nein", "non"), False)
 _KINDS = dict.fromkeys(("hot", "h", "hotstream", "hotutility", "hu", "condensing"), "hot")
 _KINDS |= dict.fromkeys(("cold", "c", "coldstream", "coldutility", "cu", "boiling", "evaporating"), "cold")
+# Read as Windows-1252, a word of another alphabet comes out as a run of accented letters.
+_GARBLED = re.compile("[^\x00-\x7f]{3}|\ufffd")
+_JOINERS = re.compile("[\u200c\u200d]")
 _BLANKS = frozenset(("", "-", "--", "–", "—", "n/a", "n.a.", "na", "none", "null"))
 
 
@@ -60,7 +64,7 @@ class Row:
 
 
 def _name(cell: Cell) -> str:
-    if len(cell.text) > MAX_NAME_LENGTH or not cell.text.isprintable():
+    if len(cell.text) > MAX_NAME_LENGTH or not _JOINERS.sub("", cell.text).isprintable():
         raise ValueError(
             f"{quoted(cell.text)} is no name; use at most {MAX_NAME_LENGTH} characters, all printable"
         )
@@ -184,7 +188,7 @@ def _data_rows(
         if texts == header or (texts[0].startswith("#") and not has_numbers):
             continue
         is_total = squeezed(texts[0]) in ("total", "totals", "sum") and all(map(is_numeral, texts[1:]))
-        if is_total or (len(texts) == 1 and not has_numbers):
+        if is_total or texts[0].startswith("# ") or (len(texts) == 1 and not has_numbers):
             findings.warn(
                 f"{sheet.place}, row {number}", f"{quoted(texts[0])} is taken as a note and not read"
             )
@@ -239,14 +243,17 @@ def read_rows(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> li
                 row.fault(key, str(error), findings)
         if row.values or row.faulty:
             rows.append(row)
-    _warn_of_code_page(sheet, rows, findings)
+    if sheet.code_page_assumed:
+        _check_code_page(sheet, rows, findings)
     return rows
 
 
-def _warn_of_code_page(sheet: Sheet, rows: list[Row], findings: Findings) -> None:
-    accented = (v for row in rows for v in row.values.values() if isinstance(v, str) and not v.isascii())
-    if sheet.code_page_assumed and (name := next(accented, None)):
-        findings.warn(
-            sheet.place,
-            f"it is not UTF-8 and is read as Windows-1252; if {quoted(name)} is misspelt, save it as UTF-8",
-        )
+def _check_code_page(sheet: Sheet, rows: list[Row], findings: Findings) -> None:
+    """A file does not say which code page it is in, and that shows only in its names."""
+    texts = (value for row in rows for value in row.values.values() if isinstance(value, str))
+    names = [text for text in texts if not text.isascii()]
+    if any(map(_GARBLED.search, names)):
+        findings.fault(sheet.place, "its names are in a code page that can't be told; save it as CSV UTF-8")
+    elif names:
+        remedy = f"if {quoted(names[0])} is misspelt, save it as CSV UTF-8"
+        findings.warn(sheet.place, f"it is not UTF-8 and is read as Windows-1252; {remedy}")

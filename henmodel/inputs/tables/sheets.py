@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
@@ -17,6 +18,7 @@ from henmodel.inputs.text import normalised, read_bytes, read_text
 
 HEADER_SEARCH_ROWS = 50
 EXCEL_ROWS = 1_048_576
+_SPACE = re.compile(r"\s")
 
 
 class Cell(NamedTuple):
@@ -36,7 +38,7 @@ class Sheet:
 
 
 def _cell(text: str) -> Cell:
-    return Cell(text.strip().replace("\n", " ").replace("\t", " ").replace("\u00a0", " "))
+    return Cell(_SPACE.sub(" ", text.strip()))
 
 
 def _filled(place: str, rows: Iterable[list[Cell]]) -> dict[int, list[Cell]]:

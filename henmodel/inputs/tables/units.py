@@ -65,6 +65,7 @@ _REWRITES = (
     (r"(?<![a-z])per(?![a-z])", "/"),
     (r"\bsq\.? ?(ft|m)\b", r"\g<1>2"),
     (r"\btph\b", "t/h"),
+    (r"\bmm (btu|kcal)", r"mm\1"),
 )
 TEMPERATURE = "°C"
 
