@@ -1,9 +1,11 @@
 """Rows to Parquet and back. Types are declared, so that an empty table has the same as a full one."""
 
+from array import array
 from collections.abc import Mapping, Sequence
-from functools import cache
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -19,14 +21,26 @@ def typed(kind: type, names: str) -> dict[str, type]:
     return dict.fromkeys(names.split(), kind)
 
 
-@cache
-def _row_type(columns: tuple[tuple[str, type], ...]) -> pa.StructType:
-    return pa.struct([(name, ARROW_TYPES[kind]) for name, kind in columns])
+def _bits(flags: list[bool]) -> bytes:
+    return np.packbits(np.array(flags, dtype=bool), bitorder="little").tobytes()
+
+
+def _column(cells: list[Any], kind: type) -> pa.Array:
+    """From raw buffers, because `pa.array` imports pandas, which adds a quarter to a job's start-up."""
+    filled = [kind() if cell is None else cell for cell in cells]
+    if kind is str:
+        texts = [text.encode(errors="backslashreplace") for text in filled]
+        data = [array("i", accumulate(map(len, texts), initial=0)).tobytes(), b"".join(texts)]
+    else:
+        data = [_bits(filled) if kind is bool else array("d" if kind is float else "q", filled).tobytes()]
+    present = pa.py_buffer(_bits([cell is not None for cell in cells])) if None in cells else None
+    return pa.Array.from_buffers(ARROW_TYPES[kind], len(cells), [present, *map(pa.py_buffer, data)])
 
 
 def table_of(columns: Columns, rows: Sequence[Row]) -> pa.Table:
     """A key that a row lacks is empty."""
-    return pa.Table.from_struct_array(pa.array(rows, _row_type(tuple(columns.items()))))
+    arrays = [_column([row.get(name) for row in rows], kind) for name, kind in columns.items()]
+    return pa.Table.from_arrays(arrays, names=list(columns))
 
 
 def encode(table: pa.Table) -> bytes:

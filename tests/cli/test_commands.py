@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -116,6 +117,16 @@ def test_wrong_usage(words, capsys):
 def test_nothing_heavy_loads_before_a_command_runs():
     code = "import sys, henmodel.cli; print({'numpy', 'pydantic', 'pyarrow', 'yaml'} & set(sys.modules))"
     assert python(code) == "set()\n"
+
+
+def test_a_result_is_written_and_read_without_pandas_or_a_solver(tmp_path):
+    code = (
+        "import sys, pathlib; from henmodel.results.store import *; from tests.results.networks import *\n"
+        f"folder, case = pathlib.Path({str(tmp_path)!r}), two_streams()\n"
+        "write_result(folder, case, solution(case, TODAY)); read_result(folder).summary\n"
+        "print({'pandas', 'pyomo', 'numba'} & set(sys.modules))"
+    )
+    assert python(code, PYTHONPATH=str(Path(__file__).parents[2])) == "set()\n"
 
 
 def test_library_threads_are_capped():
