@@ -9,10 +9,10 @@ from frozendict import frozendict
 from henmodel.case.case import Case
 from henmodel.case.settings import Limits, Match, Settings
 from henmodel.case.streams import Stream
-from henmodel.milp.propose import has_solution
+from henmodel.milp.propose import propose
 from henmodel.milp.request import Request
 from henmodel.network.baseline import Baseline
-from henmodel.network.economics import objective_weights
+from henmodel.network.economics import Weights
 from henmodel.network.targets import utility_targets
 
 TRIAL_NODES = 200
@@ -100,14 +100,15 @@ def _solvable_without(baseline: Baseline, lifted: list[str]) -> bool:
         for n, u in case.utilities.items()
     }
     case = replace(case, settings=settings, utilities=utilities)
+    # With nothing to minimise, the first network ends the search.
     request = Request(
-        objective_weights(case),
+        Weights(dict.fromkeys(case.utilities, 0.0), 0.0),
         min(settings.intervals, MOST_TRIAL_INTERVALS),
         case.today if case.is_retrofit else None,
         node_limit=TRIAL_NODES,
         time_limit_s=TRIAL_SECONDS,
     )
-    return has_solution(Baseline(case, baseline.rating), request)
+    return bool(propose(Baseline(case, baseline.rating), request).networks)
 
 
 def _limit_causes(baseline: Baseline) -> Iterator[str]:

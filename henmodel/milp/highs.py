@@ -26,17 +26,27 @@ OUTCOMES: Mapping[Any, Outcome] = {
     Status.kObjectiveBound: "limit",
     Status.kObjectiveTarget: "limit",
 }
-TUNING: dict[str, Any] = {}
+# Under a node limit, work that is not counted in nodes is cut down to the one heuristic that pays here.
+FRUGAL = {
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+}
 
 
 def _loaded(job: Job, matrix: Matrix, node_limit: int | None) -> Any:
     options = {
-        **TUNING,
         "mip_rel_gap": job.solver.gap,
         "threads": job.solver.threads,
         "random_seed": job.seed % 2**31,
         "time_limit": max(job.deadline - time.monotonic(), 0.0),
-        **({} if node_limit is None else {"mip_max_nodes": node_limit}),
+        **({} if node_limit is None else {**FRUGAL, "mip_max_nodes": node_limit}),
         **job.solver.options,
     }
     highs = configured_highs(options)
@@ -70,11 +80,6 @@ def solve_with_highs(job: Job) -> Result:
         if not any(math.isclose(cost, other.cost, rel_tol=1e-9, abs_tol=1e-6) for other in found):
             found.append(matrix.incumbent(cost, solution))
 
-    def report(event: Any) -> None:
-        if job.on_progress is not None:
-            state = event.data_out
-            job.on_progress(state.mip_node_count, state.mip_primal_bound, state.mip_dual_bound)
-
     start = _completed_start(job, matrix)
     highs = _loaded(job, matrix, job.node_limit)
     if start is not None:
@@ -84,7 +89,9 @@ def solve_with_highs(job: Job) -> Result:
         lambda e: keep(e.data_out.objective_function_value, e.data_out.mip_solution)
     )
     # Python handles Ctrl-C only while it runs, which this callback makes it do.
-    highs.cbMipInterrupt.subscribe(report)
+    highs.cbMipInterrupt.subscribe(
+        lambda e: job.on_progress(e.data_out.mip_primal_bound, e.data_out.mip_dual_bound)
+    )
     highs.run()
     status = highs.getModelStatus()
     if status not in OUTCOMES:

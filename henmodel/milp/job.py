@@ -24,8 +24,8 @@ class Job:
     deadline: float = math.inf
     """On the clock of `time.monotonic`."""
     seed: int = 0
-    on_progress: Callable[[int, float, float], None] | None = None
-    """Is told the nodes so far, the best cost and its bound."""
+    on_progress: Callable[[float, float], None] = lambda cost, bound: None
+    """Is told the best cost so far and its bound."""
 
 
 @dataclass(frozen=True)

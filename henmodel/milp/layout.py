@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import median
 
@@ -54,6 +54,14 @@ class Layout:
         is_fitted = request.start is not None and bool(request.start.exchangers)
         grid = make_grid(scope, request.intervals, is_fitted)
         return cls(request, scope, grid, SlotMaker(scope, grid).make(request.matches))
+
+    def narrowed(self, pairs: frozenset[tuple[int, str]]) -> "Layout":
+        """With only these exchangers for these slots. A slot keeps its number."""
+        slots = (
+            replace(slot, pieces={name: p for name, p in slot.pieces.items() if (slot.number, name) in pairs})
+            for slot in self.slots
+        )
+        return replace(self, slots=tuple(slot for slot in slots if slot.pieces))
 
     @property
     def baseline(self) -> Baseline:

@@ -7,8 +7,8 @@ from henmodel.milp.blocks.hardware import add_hardware
 from henmodel.milp.blocks.heat import add_heat
 from henmodel.milp.blocks.limits import add_limits
 from henmodel.milp.blocks.money import add_money
-from henmodel.milp.blocks.order import ReferenceSteps, add_order
-from henmodel.milp.blocks.parts import Model, Term
+from henmodel.milp.blocks.order import add_order
+from henmodel.milp.blocks.parts import Model
 from henmodel.milp.blocks.runs import add_loose_runs, add_runs
 from henmodel.milp.blocks.splits import add_splits
 from henmodel.milp.layout import Layout
@@ -36,21 +36,3 @@ def build_model(layout: Layout, relaxed: bool = False) -> Model:
     add_money(model, layout, piping_capital)
     add_alternatives(model, layout)
     return model
-
-
-def reference_choices(model: Model, layout: Layout) -> list[tuple[Term, int]]:
-    """The binaries that spell out the reference's structure; duties and actions follow by solving."""
-    choices = [
-        (
-            model.hardware.serves[slot.number, name],
-            int(bool(slot.occupant and slot.occupant.hardware == name)),
-        )
-        for slot in layout.slots
-        for name in slot.pieces
-    ]
-    for run in layout.runs if model.component("runs") is not None else ():
-        steps = ReferenceSteps(run)
-        for m in run.intervals[:-1]:
-            choices.append((model.runs.begun[run.key(m)], steps.begun(m) if run.occupied else 0))
-            choices.append((model.runs.ended[run.key(m)], steps.ended(m) if run.occupied else 0))
-    return choices

@@ -3,40 +3,32 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from henmodel.case.network import Exchanger, Network
-from henmodel.milp.blocks.parts import Model, Term
+from henmodel.case.network import Exchanger, Network, Pipe
+from henmodel.milp.blocks.parts import Model
 from henmodel.milp.job import Values
 from henmodel.milp.layout import Layout, Run
 from henmodel.milp.pipework import Stretch, lay_pipes
+from henmodel.milp.plan import Assignment, Plan
 from henmodel.milp.slots import NEW, Slot
 
 
-def filled_slots(model: Model, layout: Layout, value: Values) -> list[Slot]:
-    return [slot for slot in layout.slots if value(model.heat.exists[slot.number]) > 0.5]
-
-
-def _names(model: Model, layout: Layout, value: Values) -> dict[Slot, str]:
+def exchanger_names(layout: Layout, assignment: Assignment) -> dict[Slot, str]:
     """A new exchanger keeps the name that it has in the reference, by which closed streams know it."""
-    taken = {e.name for e in layout.scope.reference.exchangers}
-    fresh = (name for name in layout.baseline.new_names(len(taken) + len(layout.slots)) if name not in taken)
-    names = {}
-    for slot in filled_slots(model, layout, value):
-        name = next(name for name in slot.pieces if value(model.hardware.serves[slot.number, name]) > 0.5)
+    taken, serving = {e.name for e in layout.scope.reference.exchangers}, dict(assignment)
+    fresh = (name for name in layout.baseline.new_names(len(taken) + len(serving)) if name not in taken)
+    names = {slot: serving[slot.number] for slot in layout.slots if slot.number in serving}
+    for slot, name in names.items():
         if name == NEW:
-            name = slot.occupant.name if slot.occupant and slot.occupant.hardware == NEW else next(fresh)
-        names[slot] = name
+            names[slot] = (
+                slot.occupant.name if slot.occupant and slot.occupant.hardware == NEW else next(fresh)
+            )
     return names
 
 
-def _stretch(model: Model, run: Run, name: str, value: Values) -> Stretch:
-    def step_at(step: Term) -> int:
-        return next((m for m in run.intervals[:-1] if value(step[run.key(m)]) > 0.5), run.intervals[-1])
-
-    first, last = step_at(model.runs.begun), step_at(model.runs.ended)
-    if first == last:
-        return Stretch(name, first, last, value(model.heat.share[run.key(first)]))
-    key = run.key(first)
-    return Stretch(name, first, last, value(model.runs.flow[key]) if key in model.runs.flow else 1.0)
+def _stretch(model: Model, run: Run, name: str, plan: Plan, value: Values) -> Stretch:
+    extent = plan.extents[run.slot.number, run.side]
+    key, flow = run.key(extent[0]), model.runs.flow if len(extent) > 1 else model.heat.share
+    return Stretch(name, extent[0], extent[-1], value(flow[key]) if key in flow else 1.0)
 
 
 def _partner_rank(model: Model, run: Run, value: Values) -> float:
@@ -61,12 +53,12 @@ def _in_order(stretches: Sequence[Stretch], order: Sequence[str]) -> list[Stretc
 
 
 def _stretches(
-    model: Model, layout: Layout, stream: str, names: Mapping[Slot, str], value: Values
+    model: Model, layout: Layout, stream: str, names: Mapping[Slot, str], plan: Plan, value: Values
 ) -> list[Stretch]:
     settings, baseline = layout.case.settings, layout.baseline
     runs = [run for run in layout.runs_on[stream] if run.slot in names]
     runs.sort(key=lambda run: _partner_rank(model, run, value))
-    stretches = [_stretch(model, run, names[run.slot], value) for run in runs]
+    stretches = [_stretch(model, run, names[run.slot], plan, value) for run in runs]
     stayed = [names[run.slot] for run in runs if names[run.slot] == run.slot.home_of]
     if any(baseline.repiping_cost(name) > 0 for name in stayed):
         today = baseline.rating.traces[stream].upstream
@@ -76,15 +68,27 @@ def _stretches(
     return [replace(s, after=after.get(s.name, frozenset())) for s in _in_order(stretches, kept)]
 
 
-def read_network(model: Model, layout: Layout, value: Values) -> Network:
-    scope, names = layout.scope, _names(model, layout, value)
+def assemble(
+    model: Model, layout: Layout, names: Mapping[Slot, str], pipes: Sequence[Pipe], value: Values
+) -> Network:
+    """The solution's exchangers on the open streams' pipes, and the rest of the reference as it is."""
+    scope = layout.scope
     exchangers = list(scope.outside)
     for slot, name in names.items():
         duty_kw = value(model.heat.duty[slot.number]) * layout.heat_unit_kw
         exchangers.append(
             Exchanger(name, *slot.match, slot.occupant.duty_kw if slot.is_tied and slot.occupant else duty_kw)
         )
-    pipes = [pipe for pipe in scope.reference.pipes if scope.is_closed(pipe.stream)]
-    for stream in layout.grid:
-        pipes += lay_pipes(stream, _stretches(model, layout, stream, names, value))
-    return Network(tuple(exchangers), tuple(pipes))
+    return Network(
+        tuple(exchangers), (*(p for p in scope.reference.pipes if scope.is_closed(p.stream)), *pipes)
+    )
+
+
+def read_network(model: Model, layout: Layout, plan: Plan, value: Values) -> Network:
+    names = exchanger_names(layout, plan.assignment)
+    pipes = [
+        pipe
+        for stream in layout.grid
+        for pipe in lay_pipes(stream, _stretches(model, layout, stream, names, plan, value))
+    ]
+    return assemble(model, layout, names, pipes, value)

@@ -28,7 +28,7 @@ class Request:
     exclude: tuple[Network, ...] = ()
     """Networks whose structure is not to be proposed."""
     node_limit: int | None = None
-    """Most branch-and-bound nodes: a count, so that the result repeats on a busy machine."""
+    """Most nodes in each solve, and with that how many solves; counts repeat on a busy machine."""
     time_limit_s: float | None = None
     seed: int = 0
 

@@ -11,27 +11,32 @@ from henmodel.milp.layout import Layout
 from henmodel.milp.pieces import Piece
 from henmodel.milp.slots import NEW, Slot
 
+Key = tuple[int, str, int, int]
 
-def _pieces(slot: Slot) -> Iterator[tuple[tuple[int, str, int], Piece]]:
+
+def _ends(slot: Slot) -> Iterator[tuple[Key, Piece, float, float]]:
+    """Both ends of every piece, with their areas and costs."""
     for name, pieces in slot.pieces.items():
-        yield from (((slot.number, name, k), piece) for k, piece in enumerate(pieces))
+        for k, piece in enumerate(pieces):
+            yield (slot.number, name, k, 0), piece, piece.min_m2, piece.cost_at_min
+            yield (slot.number, name, k, 1), piece, piece.max_m2, piece.cost_at_max
 
 
 def add_hardware(model: Model, layout: Layout) -> None:
     block, slots = add_block(model, "hardware"), layout.slots
-    of_kind, places = defaultdict(list), defaultdict(list)
+    of_kind, of_exchanger, places = defaultdict(list), defaultdict(list), defaultdict(list)
     for slot in slots:
-        for key, piece in _pieces(slot):
+        for key, piece, _, _ in _ends(slot):
             of_kind[slot.number, *piece.kind].append(key)
+            of_exchanger[key[:2]].append(key)
         for name in slot.pieces:
             places[name].append(slot.number)
-    keys = [key for group in of_kind.values() for key in group]
-    block.serves = choices(
-        ((s.number, name) for s in slots for name in s.pieces), "The exchanger fills the slot."
-    )
+    block.serves = choices(of_exchanger, "The exchanger fills the slot.")
     block.action = choices(of_kind, "The slot's area comes from a price piece of this kind.")
-    block.chosen = amounts(keys, "The slot's area comes from this piece of this exchanger's prices.", 1)
-    block.along = amounts(keys, "How far along the piece the area lies.", 1)
+    block.weight = amounts(
+        (key for keys in of_exchanger.values() for key in keys),
+        "How near the slot's area is to one end of one piece of an exchanger's prices.",
+    )
     block.removed = amounts(layout.scope.free_hardware, "The exchanger is taken out of service.", 1)
     for name, removed in block.removed.items():
         removed.setub(int(layout.case.may_remove(name)))
@@ -56,39 +61,22 @@ def add_hardware(model: Model, layout: Layout) -> None:
     )
     require(
         block,
-        "one_piece_per_exchanger",
-        "An exchanger in service is on one piece of its prices.",
-        (
-            quicksum(block.chosen[slot.number, name, k] for k in range(len(pieces)))
-            == block.serves[slot.number, name]
-            for slot in slots
-            for name, pieces in slot.pieces.items()
-        ),
+        "prices_of_exchanger",
+        "A slot's area comes from the prices of the exchanger that serves it.",
+        (quicksum(block.weight[key] for key in keys) == block.serves[k] for k, keys in of_exchanger.items()),
     )
     require(
         block,
         "one_action_per_slot",
-        "The piece is of the kind that the slot's action names.",
-        (
-            quicksum(block.chosen[key] for key in group) == block.action[kind]
-            for kind, group in of_kind.items()
-        ),
-    )
-    require(
-        block,
-        "within_piece",
-        "Only the chosen piece provides area.",
-        (block.along[key] <= block.chosen[key] for key in keys),
+        "It comes from one piece of them: the one that the slot's action names.",
+        (quicksum(block.weight[key] for key in keys) == block.action[k] for k, keys in of_kind.items()),
     )
     require(
         block,
         "area_provided",
-        "The area that a slot's heat needs is the area that its piece provides.",
+        "The area that a slot's heat needs lies between the ends of that piece.",
         (
-            area_m2(model, layout, slot)
-            == quicksum(
-                p.min_m2 * block.chosen[k] + (p.max_m2 - p.min_m2) * block.along[k] for k, p in _pieces(slot)
-            )
+            area_m2(model, layout, slot) == quicksum(m2 * block.weight[key] for key, _, m2, _ in _ends(slot))
             for slot in slots
         ),
     )
@@ -103,11 +91,7 @@ def hardware_capital(model: Model, layout: Layout) -> Term:
             baseline.terms(name, slot.match).relocation * block.serves[slot.number, name]
             for name in slot.pieces
         ]
-        for key, piece in _pieces(slot):
-            terms += [
-                piece.cost_at_min * block.chosen[key],
-                (piece.cost_at_max - piece.cost_at_min) * block.along[key],
-            ]
+        terms += [cost * block.weight[key] for key, _, _, cost in _ends(slot)]
     return quicksum(terms)
 
 

@@ -1,7 +1,7 @@
 """Heat from interval to interval, and the duty and area that it adds up to."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from pyomo.core import quicksum
 
@@ -14,8 +14,8 @@ from henmodel.milp.slots import COLD, HOT, Slot
 def add_heat(model: Model, layout: Layout) -> None:
     block = add_block(model, "heat")
     slots, unit_kw = layout.slots, layout.heat_unit_kw
-    block.exists = choices(range(len(slots)), "The slot holds an exchanger.")
-    block.duty = amounts(range(len(slots)), "The slot's duty.")
+    block.exists = choices((slot.number for slot in slots), "The slot holds an exchanger.")
+    block.duty = amounts((slot.number for slot in slots), "The slot's duty.")
     block.passed = amounts(
         ((slot.number, *cell.intervals) for slot in slots for cell in slot.cells),
         "Heat that a slot passes from a hot interval to a cold one.",
@@ -101,9 +101,10 @@ def add_heat(model: Model, layout: Layout) -> None:
     )
 
 
-def area_m2(model: Model, layout: Layout, slot: Slot) -> Term:
-    scale = slot.area_factor * layout.heat_unit_kw
-    return quicksum(scale * c.m2_per_kw * model.heat.passed[slot.number, *c.intervals] for c in slot.cells)
+def area_m2(model: Model, layout: Layout, slot: Slot, value: Callable[[Term], Term] = lambda q: q) -> Term:
+    """As a term of the model, or as a number if given a solution's values."""
+    scale, passed = slot.area_factor * layout.heat_unit_kw, model.heat.passed
+    return quicksum(scale * c.m2_per_kw * value(passed[slot.number, *c.intervals]) for c in slot.cells)
 
 
 def mixing_boundaries(layout: Layout, stream: str) -> list[int]:

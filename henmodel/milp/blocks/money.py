@@ -69,16 +69,14 @@ def add_money(model: Model, layout: Layout, piping_capital: Term) -> None:
         "Capital is at most `limits.budget`.",
         at_most(block.capital / margin, limits.budget),
     )
-    least = least_capital(layout)
+    least, credits = least_capital(layout), [_reference_piping_capital(layout)]
+    if model.component("runs") is not None:
+        credits.append(piping_capital)
     require(
         block,
         "least_investment",
         "Capital reaches the least investment, and does so without more piping than the reference has.",
-        (
-            capital * margin >= least
-            for capital in (block.capital, block.capital - piping_capital + _reference_piping_capital(layout))
-            if least > 0
-        ),
+        (block.capital - piping_capital + credit >= least / margin for credit in credits if least > 0),
     )
     saving = layout.baseline.utility_cost - total(running_prices(case), loads_kw)
     years = limits.payback_years if case.is_retrofit else None

@@ -15,15 +15,17 @@ class Stepped(Protocol):
     def ended(self, m: int) -> Term: ...
 
 
-class ReferenceSteps:
-    def __init__(self, run: Run) -> None:
-        self.occupied = run.occupied
+class KnownSteps:
+    """The steps of an exchanger that runs over known intervals, or of none."""
+
+    def __init__(self, extent: range) -> None:
+        self.extent = extent
 
     def begun(self, m: int) -> int:
-        return int(m >= self.occupied[0])
+        return int(bool(self.extent) and m >= self.extent[0])
 
     def ended(self, m: int) -> int:
-        return int(m >= self.occupied[-1])
+        return int(bool(self.extent) and m >= self.extent[-1])
 
 
 Relation = Callable[[Stepped, Stepped, int], list[Term]]
@@ -66,7 +68,7 @@ def _breaches(model: Model, layout: Layout, stream: str, relation: Relation, *na
             terms = relation(steps[0], steps[1], m)
             # Intervals can't tell branches apart, so they may deny an order that the reference's pipes keep.
             seen = (
-                relation(ReferenceSteps(pair[0]), ReferenceSteps(pair[1]), m)
+                relation(KnownSteps(pair[0].occupied), KnownSteps(pair[1].occupied), m)
                 if is_excused
                 else [0] * len(terms)
             )

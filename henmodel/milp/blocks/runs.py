@@ -166,16 +166,22 @@ def _twins(model: Model, layout: Layout) -> Iterator[Term]:
     first_runs = {run.slot: run for run in reversed(layout.runs)}
     for slots in layout.slots_on.values():
         for first, second in pairwise(s for s in slots if s.home_of is None and not s.is_tied):
-            if first.zone == second.zone:
+            if first.zone == second.zone and first.pieces.keys() == second.pieces.keys():
                 ahead, behind = Steps(model, first_runs[first]), Steps(model, first_runs[second])
                 yield from (ahead.begun(m) >= behind.begun(m) for m in behind.run.intervals)
 
 
 def add_loose_runs(model: Model, layout: Layout) -> None:
     """For screening: in place of the runs, only what they imply for whether a slot is filled."""
-    heat = model.heat
+    block, heat = add_block(model, "loose_runs"), model.heat
     require(
-        add_block(model, "loose_runs"),
+        block,
+        "not_listed_already",
+        "Against each solution on the shortlist, some exchanger comes, goes or changes slots.",
+        (),
+    )
+    require(
+        block,
         "heat_needs_exchanger",
         "A slot has heat only if it holds an exchanger.",
         (

@@ -1,0 +1,114 @@
+"""Solving the model in stages, so that little work already gives good networks."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from henmodel.case.network import Network
+from henmodel.milp.job import START_NODES, Result
+from henmodel.milp.layout import Layout
+from henmodel.milp.model import build_model
+from henmodel.milp.plan import Assignment, Plan
+from henmodel.milp.readout import read_network
+from henmodel.milp.request import Outcome
+from henmodel.milp.shortlist import make_shortlist
+from henmodel.milp.slots import NEW
+from henmodel.milp.solves import Solves, relative_gap
+
+# A model with so few choices of where exchangers begin is solved whole at once.
+SMALL_MODEL_STEPS = 60
+# From this node limit on, the whole model is searched after the shortlist.
+WHOLE_MODEL_NODES = 100
+MOST_PIPING_NODES = 50
+PIPED = 3
+
+
+@dataclass(frozen=True)
+class Found:
+    cost: float
+    capital: float
+    loads_kw: Mapping[str, float]
+    plan: Plan
+    network: Network
+
+
+def shortlist_length(node_limit: int | None) -> int:
+    return 4 if node_limit is None or node_limit >= WHOLE_MODEL_NODES else 2 if node_limit >= 10 else 1
+
+
+class Search:
+    def __init__(self, layout: Layout, solves: Solves) -> None:
+        self.layout, self.solves = layout, solves
+        self.found: list[Found] = []
+        self.sketches: list[Network] = []
+        self.bound = -math.inf
+
+    @property
+    def best_cost(self) -> float:
+        return self.found[0].cost if self.found else math.inf
+
+    def _solve(
+        self,
+        stage: str,
+        layout: Layout,
+        node_limit: int | None,
+        start: Plan | None = None,
+        fixed: bool = False,
+    ) -> Result:
+        model = build_model(layout)
+        choices = start.choices(model, layout) if start else []
+        for variable, choice in choices if fixed else ():
+            variable.bounds = choice, choice
+        result = self.solves.run(stage, model, node_limit, () if fixed else choices)
+        for incumbent in result.incumbents:
+            value = incumbent.value
+            plan = Plan.of_solution(model, layout, value)
+            loads_kw = {name: value(load) for name, load in model.money.utility_kw.items()}
+            network = read_network(model, layout, plan, value)
+            self.found.append(Found(incumbent.cost, value(model.money.capital), loads_kw, plan, network))
+        self.found.sort(key=lambda found: found.cost)
+        return result
+
+    def take_start(self) -> None:
+        if self.layout.request.start is not None:
+            plan = Plan.of_reference(self.layout)
+            self._solve(
+                "taking the start", self.layout.narrowed(plan.assignment), START_NODES, plan, fixed=True
+            )
+
+    def _with_utilities(self, assignment: Assignment) -> Assignment:
+        """Pipework may leave a stream short of its target, so heaters and coolers stay on offer."""
+        utilities, filled = self.layout.case.utilities, {self.layout.slots[k].match for k, _ in assignment}
+        spare = [
+            s for s in self.layout.slots if s.match not in filled and any(n in utilities for n in s.match)
+        ]
+        return assignment | {(slot.number, NEW) for slot in spare}
+
+    def pipe_shortlist(self, node_limit: int) -> None:
+        shortlist = make_shortlist(self.layout, self.solves, shortlist_length(node_limit))
+        self.bound = min(shortlist.bound, self.best_cost)
+        self.sketches = [network for candidate in shortlist.candidates for network in candidate.sketches]
+        better = [c.assignment for c in shortlist.candidates[:PIPED] if c.cost < self.best_cost]
+        if better and not self.solves.timed_out:
+            layout = self.layout.narrowed(self._with_utilities(frozenset().union(*better)))
+            self._solve("laying pipes", layout, min(node_limit, MOST_PIPING_NODES))
+
+    def search_whole_model(self, node_limit: int | None) -> Outcome:
+        result = self._solve("searching", self.layout, node_limit, self.found[0].plan if self.found else None)
+        self.bound = max(self.bound, result.bound)
+        return "limit" if self.found and result.outcome == "infeasible" else result.outcome
+
+    def run(self) -> Outcome:
+        """Without a node limit, the solver gets the whole model and no help but the start."""
+        node_limit = self.layout.request.node_limit
+        self.take_start()
+        if node_limit is None or sum(len(run.intervals) - 1 for run in self.layout.runs) <= SMALL_MODEL_STEPS:
+            return self.search_whole_model(node_limit)
+        self.pipe_shortlist(node_limit)
+        if self.solves.timed_out:
+            return "time_limit"
+        if relative_gap(self.best_cost, self.bound) <= self.layout.case.settings.solver.gap:
+            return "optimal"
+        if node_limit >= WHOLE_MODEL_NODES or not self.found:
+            return self.search_whole_model(node_limit)
+        return "limit"

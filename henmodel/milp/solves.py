@@ -1,0 +1,67 @@
+"""One request's solves: they share its deadline, its seed and its progress."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from henmodel.milp.blocks.parts import Model, Term
+from henmodel.milp.highs import solve_with_highs
+from henmodel.milp.job import Job, Result
+from henmodel.milp.request import Request
+from henmodel.milp.solvers import HIGHS
+from henmodel.network.baseline import Baseline
+
+PROGRESS_EVERY_S = 2.0
+NO_MONEY = 1e-4
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    """Relative to the saving; undefined while nothing is saved and something still might be."""
+    if not math.isfinite(cost - bound):
+        return math.nan
+    if cost - bound < NO_MONEY:
+        return 0.0
+    return (cost - bound) / abs(cost) if abs(cost) > NO_MONEY else math.nan
+
+
+@dataclass
+class Solves:
+    baseline: Baseline
+    request: Request
+    progress: Callable[[str], None] | None = None
+    timed_out: bool = False
+
+    def __post_init__(self) -> None:
+        self.started = self._reported = time.monotonic()
+
+    def run(
+        self, stage: str, model: Model, node_limit: int | None, start: Sequence[tuple[Term, int]] = ()
+    ) -> Result:
+        request, solver = self.request, self.baseline.case.settings.solver
+        deadline = math.inf if request.time_limit_s is None else self.started + request.time_limit_s
+        job = Job(
+            model,
+            solver,
+            start,
+            node_limit,
+            deadline,
+            request.seed,
+            lambda *state: self._report(stage, *state),
+        )
+        if solver.name == HIGHS:
+            result = solve_with_highs(job)
+        else:
+            from henmodel.milp.pyomo_solvers import solve_with_pyomo  # loading all of Pyomo takes a while
+
+            result = solve_with_pyomo(job)
+        self.timed_out |= result.outcome == "time_limit"
+        return result
+
+    def _report(self, stage: str, cost: float, bound: float) -> None:
+        if self.progress is None or time.monotonic() < self._reported + PROGRESS_EVERY_S:
+            return
+        self._reported, gap = time.monotonic(), relative_gap(cost, bound)
+        best = f"saves {0.0 - cost:,.0f}" if self.baseline.case.is_retrofit else f"costs {cost:,.0f}"
+        found = f"; the best on the grid {best}" if math.isfinite(cost) else ""
+        self.progress(f"MILP: {stage}{found}" + (f", gap {gap:.1%}" if math.isfinite(gap) else ""))
