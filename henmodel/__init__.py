@@ -21,30 +21,23 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from henmodel.api import (
-        Case,
-        Check,
-        HenmodelError,
-        InputError,
-        Result,
-        StudyResult,
-        check,
-        describe,
-        export_case,
-        export_milp,
-        load_case,
-        read_result,
-        read_study,
-        solve,
-    )
+    from henmodel.analysis.study_folder import StudyResult, read_study
+    from henmodel.api import check, describe, export_case, export_milp, solve
+    from henmodel.case.case import Case
+    from henmodel.errors import HenmodelError, InputError
+    from henmodel.inputs.check import Check
+    from henmodel.inputs.load import load_case
+    from henmodel.results.store import Result, read_result
 else:
+    _LIGHTEST_FIRST = ("errors", "inputs.load", "results.store", "analysis.study_folder", "api")
 
     def __getattr__(name: str) -> object:
         if name == "__version__":
             return import_module("importlib.metadata").version(__name__)
-        if name in __all__:
-            return getattr(import_module("henmodel.api"), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        modules = (import_module(f"{__name__}.{module}") for module in _LIGHTEST_FIRST)
+        return next(getattr(module, name) for module in modules if hasattr(module, name))
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

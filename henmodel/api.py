@@ -1,37 +1,19 @@
-"""The public Python API, which `henmodel` re-exports. A solver is loaded only when it is needed."""
+"""The functions of the public API that join several layers. A solver is loaded only when it is needed."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from henmodel.analysis.study_folder import StudyResult, read_study
 from henmodel.case.case import Case
 from henmodel.cli.check import describe_check
 from henmodel.cli.summary import describe_result
-from henmodel.errors import HenmodelError, InputError
+from henmodel.errors import HenmodelError
 from henmodel.inputs.check import Check, check_case
 from henmodel.inputs.load import load_case, with_settings
 from henmodel.inputs.write import write_case
 from henmodel.network.baseline import Baseline
 from henmodel.network.succession import case_after
-from henmodel.results.store import Result, read_result
-
-__all__ = [
-    "Case",
-    "Check",
-    "HenmodelError",
-    "InputError",
-    "Result",
-    "StudyResult",
-    "check",
-    "describe",
-    "export_case",
-    "export_milp",
-    "load_case",
-    "read_result",
-    "read_study",
-    "solve",
-]
+from henmodel.results.store import Result
 
 
 def _as_case(case: Case | str | Path, overrides: Mapping[str, Any] | None) -> Case:

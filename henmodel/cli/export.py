@@ -2,11 +2,11 @@
 
 from argparse import Namespace
 
-from henmodel import api
+import henmodel
 from henmodel.cli.terminal import printable
 
 
 def run(args: Namespace) -> int:
-    api.export_case(api.read_result(args.result), args.out)
+    henmodel.export_case(henmodel.read_result(args.result), args.out)
     print(printable(f"Wrote the case {args.out}, with the result's network as today's."))
     return 0

@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
-from henmodel import api
+import henmodel
 
 
 def run(args: Namespace) -> int:
-    print(api.describe(api.read_result(args.result)))
+    print(henmodel.describe(henmodel.read_result(args.result)))
     return 0

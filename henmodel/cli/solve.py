@@ -4,7 +4,7 @@ import sys
 import time
 from argparse import Namespace
 
-from henmodel import api
+import henmodel
 from henmodel.cli import EXIT_FAULT
 from henmodel.cli.terminal import printable
 from henmodel.inputs.yaml_text import parse_assignments
@@ -20,14 +20,14 @@ def run(args: Namespace) -> int:
     def progress(line: str) -> None:
         _tell(f"[{time.monotonic() - started:5.1f} s] {line}")
 
-    case = api.load_case(args.case, parse_assignments(args.assignments))
+    case = henmodel.load_case(args.case, parse_assignments(args.assignments))
     for warning in case.warnings:
         _tell(f"warning: {warning}")
     if args.export_milp is not None:
-        api.export_milp(case, args.export_milp)
+        henmodel.export_milp(case, args.export_milp)
         print(printable(f"Wrote the MILP to {args.export_milp}"))
     if args.out is None:
         return 0
-    result = api.solve(case, out=args.out, progress=None if args.quiet else progress)
-    print(api.describe(result), printable(f"Wrote {args.out}"), sep="\n")
+    result = henmodel.solve(case, out=args.out, progress=None if args.quiet else progress)
+    print(henmodel.describe(result), printable(f"Wrote {args.out}"), sep="\n")
     return EXIT_FAULT if result.status == "error" else 0

@@ -147,10 +147,9 @@ def test_check_from_python(case):
     assert "60,000" in henmodel.describe(check)
 
 
-def test_every_public_name_loads():
-    from henmodel import api
-
-    assert [getattr(henmodel, name) for name in henmodel.__all__] == [
-        getattr(api, name) for name in api.__all__
-    ]
+def test_every_public_name_loads_and_is_documented():
+    page = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
+    for name in henmodel.__all__:
+        assert getattr(henmodel, name).__name__ == name
+        assert f"`{name}" in page
     assert not hasattr(henmodel, "no_such_name")
