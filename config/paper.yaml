@@ -6,18 +6,39 @@
 # comparison.csv.
 
 studies:
-  paper_example_1:
-    title: Nguyen et al. (2010), Example 1
+  paper_example_1_limits:
+    title: Nguyen et al. (2010), Example 1, under limits on budget, new exchangers and relocation
     case: config/cases/five_stream
     published: config/published.csv
     notes: >-
       The paper gives no duties for today's network, so they were reconstructed from its tables. Its savings are
-      3,260 $/yr too high, because its cold utility today misses the heat balance by 163 kW. Its result for
-      cheap_new_area uses less hot utility than a 10 K approach allows, so no valid network can be expected to match
-      it. Its figure for dear_reduction does not follow from the cost that it states. Its times are for CPLEX 10.1 on
-      a 2.8 GHz Pentium.
+      3,260 $/yr too high, because its cold utility today misses the heat balance by 163 kW. Its times are for
+      CPLEX 10.1 on a 2.8 GHz Pentium. The best known values are those of a prototype of this tool.
     scenarios:
       base: {}  # Tables 5 and 6
+      no_split: {limits.new_splits: 0}  # Table 10
+      budget_1m: {limits.budget: 1000000}  # Table 11
+      budget_1.5m: {limits.budget: 1500000}
+      # The paper gives this the figures of Table 9's last column.
+      existing_shells_only: {limits.new_exchangers: 0, limits.new_shells: 0, splittable: [J1, J2]}
+      # Tables 12 and 13
+      free_relocation: &free_relocation {limits.relocations: null, limits.removals: null}
+      # Table 15
+      one_new_one_moved: &one_of_each {limits.new_exchangers: 1, limits.relocations: 1, limits.removals: null}
+      two_new_two_moved: &two_of_each {limits.new_exchangers: 2, limits.relocations: 2, limits.removals: null}
+      # In its text only
+      coolers_pinned: {limits.relocations: null, limits.removals: null, pinned: [E5, E6]}
+
+  paper_example_1_costs:
+    title: Nguyen et al. (2010), Example 1, under other costs
+    case: config/cases/five_stream
+    published: config/published.csv
+    notes: >-
+      Today's network was reconstructed from the paper's tables, and the paper's savings are 3,260 $/yr too high.
+      Its result for cheap_new_area uses less hot utility than a 10 K approach allows, so that network is not valid
+      here. Its figure for dear_reduction does not follow from the cost that it states.
+    scenarios:
+      base: {}
       cheap_reduction: {costs.area_reduction: 35}  # Table 8
       dear_reduction: {costs.area_reduction: 17300}
       cheap_added_area: {costs.added_area_per_m2: 85}  # Table 9
@@ -25,19 +46,10 @@ studies:
       cheap_new_area: {costs.new_area_per_m2: 85}
       dear_new_area: {costs.new_area_per_m2: 8570}
       dear_split: {costs.split: 100000}  # Table 10
-      no_split: {limits.new_splits: 0}
-      budget_1m: {limits.budget: 1000000}  # Table 11
-      budget_1.5m: {limits.budget: 1500000}
-      # The paper gives this the figures of Table 9's last column.
-      existing_shells_only: {limits.new_exchangers: 0, limits.new_shells: 0, splittable: [J1, J2]}
-      free_relocation: &free_relocation {limits.relocations: null, limits.removals: null}  # Tables 12 and 13
-      one_new_one_moved: &one_of_each {limits.new_exchangers: 1, limits.relocations: 1, limits.removals: null}  # Table 15
-      two_new_two_moved: &two_of_each {limits.new_exchangers: 2, limits.relocations: 2, limits.removals: null}
-      # The paper reports these in its text only.
+      # In its text only
       prohibitive_reduction: {costs.area_reduction: 9000000}
       dear_reduced_area: {costs.reduced_area_per_m2: 500}
       dear_shell: {costs.new_shell: 173000}
-      coolers_pinned: {limits.relocations: null, limits.removals: null, pinned: [E5, E6]}
 
   paper_example_2:
     title: Nguyen et al. (2010), Example 2, a crude unit
@@ -49,7 +61,7 @@ studies:
       duties need; here an exchanger gets no free area from the difference. The paper may have worked under
       restrictions that it does not state, and it words the rule on the order of exchangers differently, so a
       higher saving here need not mean a better optimiser. Its times are for CPLEX 10.1 on a 2.8 GHz Pentium, and its
-      two 24-hour runs stopped short of a proven optimum.
+      two 24-hour runs stopped short of a proven optimum. The best known values are those of a prototype of this tool.
     scenarios:
       base: {}  # Tables 20 and 21
       two_new_no_split: {limits.new_exchangers: 2, limits.new_splits: 0}  # Table 23
@@ -62,6 +74,7 @@ studies:
   thesis_intervals_new_design:
     title: Interval count with one and two heat-transfer zones, in a new design
     case: config/cases/four_stream_new
+    set: {dt_min: 10}
     grid:
       intervals: [12, 24, 48, 96]
       zones: [one, pinch]

@@ -11,12 +11,13 @@ from henmodel.report.contents import Contents
 from henmodel.report.diagram.render import to_svg, write_png
 from henmodel.report.figures.canvas import Chart
 from henmodel.report.figures.investment import roi_chart, saving_charts
-from henmodel.report.figures.marginal import marginal_chart, trade_off_chart
+from henmodel.report.figures.marginal import marginal_chart
 from henmodel.report.figures.prices import regret_charts, tornado_charts
 from henmodel.report.figures.published import comparison_chart
 from henmodel.report.figures.settings import heat_maps, setting_charts
 from henmodel.report.figures.stability import stability_charts
 from henmodel.report.figures.targets import composite_charts
+from henmodel.report.figures.trade_off import trade_off_chart
 from henmodel.report.figures.turnarounds import plan_chart
 from henmodel.report.page import Picture, render_page
 from henmodel.report.published import compare, write_comparison
@@ -56,7 +57,7 @@ def charts(contents: Contents) -> Iterator[Chart]:
         yield from setting_charts(view)
     else:
         yield from setting_charts(view, first_name=HEADLINE_CHARTS[0])
-        yield trade_off_chart(view)
+        yield trade_off_chart(view, contents.designs)
     for family in (heat_maps, tornado_charts, regret_charts, stability_charts, composite_charts):
         yield from family(view)
     for plan in contents.plans.shown:

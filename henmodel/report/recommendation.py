@@ -51,7 +51,7 @@ def _returns(view: View, row: Any) -> str:
     return (
         f"{text.capitalised(_design(row))} pays back in {text.number(row['payback_years'], 1)} years, "
         f"an ROI of {percent(row['roi'])}. With the investment spread over {years}, "
-        f"it nets {money(row['net_saving'])} a year."
+        f"it nets {money(row['net_saving'])} a year. Its NPV is {money(row['npv'])}."
     )
 
 

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import StringIO
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,8 @@ import matplotlib
 import seaborn
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+
+from henmodel.report.text import drawable
 
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY = "#CC79A7", "#56B4E9"
@@ -62,4 +65,6 @@ def save(figure: Figure, stem: Path) -> None:
         engine.execute(figure)
         figure.set_layout_engine(None)
     figure.savefig(f"{stem}.png", dpi=DPI)
-    figure.savefig(f"{stem}.svg", dpi=DPI, metadata={"Date": None})
+    svg = StringIO()
+    figure.savefig(svg, format="svg", dpi=DPI, metadata={"Date": None})
+    Path(f"{stem}.svg").write_text(drawable(svg.getvalue()), encoding="utf-8")

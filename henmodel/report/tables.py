@@ -151,9 +151,7 @@ def scenario_table(view: View, drawn: Collection[str]) -> Table:
         rows, "new_exchangers", *["relocations"] * view.info.is_retrofit, "new_splits", "seconds"
     )
     if others := [axis for axis in view.info.axes if axis not in axes]:
-        usual = {axis: text.setting_value(axis, view.info.base_values.get(axis)) for axis in others}
-        changed = ([axis for axis in others if view.word(s, axis) != usual[axis]] for s in rows.index)
-        columns.append(_prose("Settings", map(view.describe, rows.index, changed)))
+        columns.append(_prose("Settings", (view.describe(s, view.changed(s, others)) for s in rows.index)))
     notes = [_note(view, row) for row in rows.itertuples()]
     columns += [_prose("Note", notes)] * any(notes) + [_words("Folder", rows["scenario"], "code")]
     styles = [

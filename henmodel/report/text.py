@@ -1,6 +1,7 @@
 """Numbers, settings and their values in the reader's words."""
 
 import math
+import re
 from numbers import Real
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 EMPTY = "–"
 MINUS = "−"
+BETWEEN_SETTINGS = "; "
 SCALES = ((1e9, "bn"), (1e6, "M"), (1e3, "k"), (1.0, ""))
 
 # A name, and how to write a value. Any other setting goes by its dotted key.
@@ -19,12 +21,12 @@ SETTINGS = {
     "limits.budget": ("budget", "$"),
     "limits.min_investment": ("least investment", "$"),
     "limits.payback_years": ("payback limit", "{} yr"),
-    "limits.new_exchangers": ("new exchangers", "{}"),
-    "limits.relocations": ("relocations", "{}"),
-    "limits.removals": ("removals", "{}"),
-    "limits.new_splits": ("new splits", "{}"),
-    "limits.new_shells": ("new shells", "{}"),
-    "limits.exchangers_per_match": ("exchangers per match", "{}"),
+    "limits.new_exchangers": ("max new exchangers", "{}"),
+    "limits.relocations": ("max relocations", "{}"),
+    "limits.removals": ("max removals", "{}"),
+    "limits.new_splits": ("max new splits", "{}"),
+    "limits.new_shells": ("max new shells", "{}"),
+    "limits.exchangers_per_match": ("max exchangers per match", "{}"),
     "costs.new_unit": ("new exchanger cost", "$"),
     "costs.new_shell": ("new shell cost", "$"),
     "costs.area_addition": ("fixed cost of added area", "$"),
@@ -33,9 +35,9 @@ SETTINGS = {
     "costs.split": ("split cost", "$"),
     "costs.removal": ("removal cost", "$"),
     "costs.repiping": ("repiping cost", "$"),
-    "costs.new_area_per_m2": ("new area", "${}/m²"),
-    "costs.added_area_per_m2": ("added area", "${}/m²"),
-    "costs.reduced_area_per_m2": ("reduced area", "${}/m²"),
+    "costs.new_area_per_m2": ("new area price", "${}/m²"),
+    "costs.added_area_per_m2": ("added area price", "${}/m²"),
+    "costs.reduced_area_per_m2": ("reduced area price", "${}/m²"),
     "economics.years": ("project life", "{} yr"),
     "economics.interest": ("interest", "%"),
     "economics.hurdle_rate": ("hurdle rate", "%"),
@@ -78,6 +80,11 @@ def money(value: float, digits: int = 3) -> str:
     size = float(f"{abs(round(value, 2)):.{digits}g}")
     scale, suffix = next((pair for pair in SCALES if size >= pair[0]), SCALES[-1])
     return f"{MINUS if value < 0 < size else ''}${plain(size / scale)}{suffix}"
+
+
+def drawable(words: str) -> str:
+    """A control character would make an SVG file unreadable."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]", "\ufffd", words)
 
 
 def capitalised(sentence: str) -> str:

@@ -66,10 +66,18 @@ class View:
         return self._words_by_axis[axis][scenario]
 
     def describe(self, scenario: Any, axes: Iterable[str]) -> str:
-        return ", ".join(f"{text.setting_name(axis)}: {self.word(scenario, axis)}" for axis in axes)
+        return text.BETWEEN_SETTINGS.join(
+            f"{text.setting_name(axis)}: {self.word(scenario, axis)}" for axis in axes
+        )
+
+    def changed(self, scenario: Any, axes: Iterable[str]) -> list[str]:
+        """Those of the axes on which a scenario differs from the case itself."""
+        own = self.info.base_values
+        return [axis for axis in axes if self.word(scenario, axis) != text.setting_value(axis, own.get(axis))]
 
     def held_fixed(self, scenario: Any, axes: Iterable[str]) -> str:
-        words = self.describe(scenario, axes)
+        changed = self.changed(scenario, axes := list(axes))
+        words = self.describe(scenario, (axis for axis in axes if axis in self.grid_axes or axis in changed))
         return words and f"With {words}"
 
     def row(self, scenario: Any) -> Any:

@@ -82,6 +82,15 @@ def test_each_kind_of_work_has_its_own_look_and_words(tmp_path):
     assert any(word.startswith("moved") and word != "moved" for word in words)
 
 
+def test_a_control_character_in_a_name_leaves_the_svg_readable():
+    case, exchangers, pipes = tangle(0)
+    renamed = {"E1": "E\x071 & co"}
+    svg = to_svg(grid_diagram(case, exchangers.replace(renamed), pipes.replace(renamed)))
+    assert "E\ufffd1 & co" in [
+        label.text for label in ElementTree.fromstring(str(svg)).iterfind(".//{*}text")
+    ]
+
+
 def test_exchangers_in_opposite_orders_keep_their_order_on_both_streams(tmp_path):
     case = plant([stream("H", 300, 200, 1), stream("C", 20, 120, 1)])
     drawing = drawn(tmp_path, case, network([("A", "H", "C", 60), ("B", "H", "C", 40)], H="A B", C="A B"))

@@ -1,5 +1,6 @@
 """A network's tables laid out as a grid diagram."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -42,7 +43,12 @@ class _Grid:
             for u in units
         }
         self.runs = {
-            s.name: stream_runs(s.name, s.kind == "hot", (p for p in pipes if p.stream == s.name), self.units)
+            s.name: stream_runs(
+                s.name,
+                s.kind == "hot",
+                (pipe for pipe in pipes if pipe.stream == s.name),
+                {unit.exchanger for unit in units if s.name in (unit.hot, unit.cold)},
+            )
             for s in self.streams
         }
         hot_count = sum(stream.kind == "hot" for stream in self.streams)
@@ -99,8 +105,8 @@ class _Grid:
                 y += CHANNEL_PITCH * (len(self.bent) + 2)
             for lane in range(self.lanes[stream.name].count):
                 here = on_lane[stream.name, lane]
-                crowded = any(symbol.change and place in above for place, symbol in here.items())
-                y += LANE_PITCH + CROWDED_EXTRA * crowded + 4 * (lane == 0)
+                stacked = (CROWDED_EXTRA if s.change else 7 for place, s in here.items() if place in above)
+                y += LANE_PITCH + max(stacked, default=0) + 4 * (lane == 0)
                 heights[stream.name, lane], above = y, here
         return heights, channel_y
 
@@ -139,13 +145,13 @@ class _Grid:
         (x0, y0), (x1, y1), colour = self.point(run.left), self.point(run.right), _colour(stream)
         lane = self.lanes[stream.name].of_run.get(run)
         y = (y0 + y1) / 2 if lane is None else self.y[stream.name, lane]
-        bends = () if lane is None or y0 == y == y1 else ((x0 + JUNCTION_STEP, y), (x1 - JUNCTION_STEP, y))
+        bends = [] if lane is None else [*_turn(x0, y0, y, 1), *reversed(_turn(x1, y1, y, -1))]
         drawing.lines.append(Line(((x0, y0), *bends, (x1, y1)), colour))
         source, target = _flow(stream, run)
         if source.role == "split" and (target.role == "exchanger" or x1 - x0 > self.gap + 2 * JUNCTION_STEP):
             share = f"{run.fraction:.0%}" if 0.01 <= run.fraction <= 0.99 else f"{run.fraction:.1%}"
             drawing.labels.append(
-                _downstream(stream, self.point(source)[0], y + 9, JUNCTION_STEP, share, GREY)
+                _downstream(stream, self.point(source)[0], y + 9, JUNCTION_STEP + 3, share, GREY)
             )
 
     def _draw_temperatures(self, drawing: Drawing, stream: Stream) -> None:
@@ -188,6 +194,14 @@ class _Grid:
             y = self.channel_y + CHANNEL_PITCH * self.bent.index(name)
             bends = (hot[0], y), (cold[0], y)
         drawing.lines.append(Line((hot, *bends, cold), symbol.colour, 2.2 if symbol.moved else 1.1))
+
+
+def _turn(x: float, y: float, lane_y: float, way: int) -> list[Point]:
+    """From a junction to a lane: a short slant, then upright, so that its branches share one header."""
+    if lane_y == y:
+        return []
+    header_x = x + way * JUNCTION_STEP
+    return [(header_x, y + math.copysign(2 * JUNCTION_STEP, lane_y - y)), (header_x, lane_y)]
 
 
 def _flow(stream: Stream, run: Run) -> tuple[Node, Node]:

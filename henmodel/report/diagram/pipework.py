@@ -41,6 +41,7 @@ def _parts(stream: str, name: str, inlets: int, outlets: int, exchangers: Collec
 
 
 def stream_runs(stream: str, is_hot: bool, pipes: Iterable[Pipe], exchangers: Collection[str]) -> list[Run]:
+    """`exchangers` are those on this stream; any other node is a junction."""
     inlets: dict[str, list[Pipe]] = defaultdict(list)
     outlets: dict[str, list[Pipe]] = defaultdict(list)
     pipes = list(pipes) or [Pipe(stream, SUPPLY, TARGET, 1.0)]

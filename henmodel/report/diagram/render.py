@@ -8,6 +8,7 @@ from matplotlib.patches import FancyBboxPatch, Polygon
 
 from henmodel.report.diagram.shapes import Box, Drawing, Label, Line
 from henmodel.report.style import FONT
+from henmodel.report.text import drawable
 
 DASHES = (4, 3)
 PNG_SCALE = 2.0
@@ -46,13 +47,14 @@ def _svg_label(label: Label) -> str:
 
 def to_svg(drawing: Drawing) -> Markup:
     width, height = round(drawing.width), round(drawing.height)
-    return Markup(
+    content = (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
         f'viewBox="0 0 {width} {height}" font-family="{FONT}, Verdana, sans-serif">'
         f'<rect width="{width}" height="{height}" fill="white"/>'
         + "".join([*map(_svg_line, drawing.lines), *map(_svg_box, drawing.boxes)])
         + f'<g pointer-events="none">{"".join(map(_svg_label, drawing.labels))}</g></svg>'
     )
+    return Markup(drawable(content))
 
 
 def write_png(drawing: Drawing, path: Path) -> None:

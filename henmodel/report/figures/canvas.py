@@ -14,10 +14,10 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from henmodel.report import text
-from henmodel.report.style import DPI, GREY, MARKERS, PALETTE
+from henmodel.report.style import DPI, GREY, INK, MARKERS, PALETTE
 
 WIDTH_IN, HEIGHT_IN = 7.2, 4.2
-MOST_SERIES = 12
+MOST_SERIES, MOST_LINES = 12, 5
 MANY_POINTS = 400
 INVESTMENT = "Investment ($)"
 ROUND_STEPS = [1, 2, 2.5, 5, 10]
@@ -69,7 +69,14 @@ def from_zero(values: Any, least_span: float = 1.0, margin: float = 0.08) -> tup
 
 
 def wrapped(words: str, width: int) -> str:
-    return "\n".join(textwrap.wrap(words, width, max_lines=4, placeholder="…", break_on_hyphens=False))
+    """Breaks between settings where it can."""
+    lines: list[str] = []
+    for part in words.split(text.BETWEEN_SETTINGS):
+        if lines and len(joined := lines[-1] + text.BETWEEN_SETTINGS + part) <= width:
+            lines[-1] = joined
+        else:
+            lines += textwrap.wrap(part, width, break_on_hyphens=False)
+    return "\n".join(lines[:MOST_LINES]) + "…" * (len(lines) > MOST_LINES)
 
 
 def series_style(index: int) -> dict[str, Any]:
@@ -102,6 +109,12 @@ def annotate(
     plot: Axes, words: str, point: tuple[Any, Any], offset_pt: tuple[float, float], **style: Any
 ) -> None:
     plot.annotate(words, point, offset_pt, textcoords="offset points", **{"size": 9, "va": "center", **style})
+
+
+def ring(plot: Axes, x: float, y: float, marker: str = "o") -> Artist:
+    """An outline around a point."""
+    size = 15 if marker == "o" else 17
+    return plot.plot(x, y, marker, ms=size, mfc="none", mec=INK, mew=1.1, zorder=4, clip_on=False)[0]
 
 
 def subtitle(plot: Axes, words: str) -> None:

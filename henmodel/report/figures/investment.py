@@ -10,13 +10,13 @@ from matplotlib.axes import Axes
 from henmodel.report import text
 from henmodel.report.figures import canvas
 from henmodel.report.figures.canvas import Chart
-from henmodel.report.style import BLUE, GREY, INK, PALE
+from henmodel.report.style import BLUE, GREY, PALE
 from henmodel.report.view import View
 
 Entries = list[tuple[Artist, str]]
 MARKS = (
-    ("highest_roi_scenario", "Highest ROI", "roi", "o", 15),
-    ("highest_net_saving_scenario", "Highest net saving", "net_saving", "s", 17),
+    ("highest_roi_scenario", "Highest ROI", "roi", "o"),
+    ("highest_net_saving_scenario", "Highest net saving", "net_saving", "s"),
 )
 
 
@@ -85,22 +85,12 @@ def _plot(view: View, plot: Axes, column: str) -> Entries:
 
 def _mark_best(view: View, plot: Axes, column: str) -> None:
     entries = Entries()
-    for key, name, figure, marker, size in MARKS:
+    for key, name, figure, marker in MARKS:
         row = view.row(view.base_prices[key])
         if row is None or text.is_missing(row[column]):
             continue
         value = text.percent(row["roi"]) if figure == "roi" else f"{text.money(row[figure])}/yr"
-        (ring,) = plot.plot(
-            row["capital"],
-            row[column],
-            marker,
-            markersize=size,
-            markerfacecolor="none",
-            markeredgecolor=INK,
-            markeredgewidth=1.1,
-            zorder=4,
-            clip_on=False,
-        )
+        ring = canvas.ring(plot, row["capital"], row[column], marker)
         entries.append((ring, f"{name}: {value} for {text.money(row['capital'])}"))
     if entries:
         title = "At base prices" if len(view.price_sets) > 1 else None

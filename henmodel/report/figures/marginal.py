@@ -23,11 +23,12 @@ BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.85}
 
 
 def _chosen_sets(view: View, steps: pd.DataFrame) -> list[str]:
-    """The base prices and an even spread of the others."""
-    sets = list(steps["price_set"].unique())
+    """The base prices and an even spread of the others. A set with one step gives way to real frontiers."""
+    lengths = steps["price_set"].value_counts(sort=False)
+    base = [view.info.base_price_set] * (view.info.base_price_set in lengths)
+    sets = [str(key) for key, length in lengths.items() if key in base or length > 1 or lengths.max() == 1]
     if len(sets) <= MOST_PANELS:
         return sets
-    base = [key for key in sets if key == view.info.base_price_set]
     others = [key for key in sets if key not in base]
     picks = np.linspace(0, len(others) - 1, MOST_PANELS - len(base)).round().astype(int)
     return base + [others[k] for k in picks]
@@ -67,7 +68,7 @@ def _draw_steps(plot: Axes, steps: pd.DataFrame, prices: Any, label_share: float
     stop = prices["stop_capital"]
     if stop > 0:
         plot.axvline(stop, **STOP)
-    offset, side = (-4, "right") if stop > 0.55 * right else (4, "left")
+    offset, side = (-4, "right") if stop > 0.5 * right else (4, "left")
     words = f"stop at {text.money(stop)}" if stop > 0 else "do not invest"
     canvas.annotate(plot, words, (stop, top), (offset, -7), ha=side, weight="bold")
 
@@ -113,48 +114,5 @@ def marginal_chart(view: View) -> Chart:
         "exceeds the hurdle rate's charge on the investment, so a weak step is taken if later ones repay it."
     )
     if total > len(sets):
-        caption += f" These are {len(sets)} of {total:,} price sets; frontier.parquet has them all."
+        caption += f" Drawn: {len(sets)} of {total:,} price sets; frontier.parquet has them all."
     return Chart(NAME, title, caption, figure)
-
-
-def trade_off_chart(view: View) -> Chart:
-    """For a new design, which has no saving: what further capital buys in utilities."""
-    title = "Utility cost against investment"
-    if view.solved.empty:
-        return canvas.notice(NAME, title, "No scenario has a network.")
-    figure, (plot,) = canvas.new_figure()
-    rows = view.at_base_prices(view.solved).drop_duplicates("design")
-    best, years = view.reference, view.base_prices["years"]
-    (points,) = plot.plot(
-        rows["capital"], rows["utility_cost"], "o", color=BLUE, markeredgecolor="white", markersize=8
-    )
-    (ring,) = plot.plot(
-        best["capital"],
-        best["utility_cost"],
-        "o",
-        markersize=15,
-        markerfacecolor="none",
-        markeredgecolor=INK,
-        markeredgewidth=1.1,
-    )
-    for row in rows.itertuples() if len(rows) <= canvas.MOST_SERIES else ():
-        canvas.annotate(plot, str(row.design), (row.capital, row.utility_cost), (9, 8))
-    plot.margins(0.15)
-    plot.set(xlim=plot.get_xlim(), ylim=plot.get_ylim())
-    line = plot.axline((best["capital"], best["utility_cost"]), slope=-1 / years, **HURDLE)
-    canvas.money_axis(plot.xaxis, canvas.INVESTMENT)
-    canvas.money_axis(plot.yaxis, "Utility cost ($/yr)")
-    lowest = f"lowest total annual cost, {text.money(best['total_annual_cost'], 4)}/yr"
-    canvas.add_legend(
-        figure,
-        [
-            (points, "designs"),
-            (ring, lowest),
-            (line, f"equal total cost: marginal ROI of {text.percent(1 / years)}"),
-        ],
-    )
-    caption = (
-        "A new design has no ROI. Further capital pays only if it lowers the utility cost "
-        "faster than the dashed line falls; a design's height above the line is its extra cost per year."
-    )
-    return Chart(NAME, title, caption + " Base prices only." * (len(view.price_sets) > 1), figure)

@@ -202,11 +202,11 @@ def heat_maps(view: View) -> Iterator[Chart]:
             color=GREY,
             size=9,
         )
-    plot.set(xlabel="Most new exchangers", ylabel="Most relocations")
+    plot.set(xlabel=text.setting_title(across), ylabel=text.setting_title(up))
     plot.tick_params(length=0, labelrotation=0)
     plot.grid(False)
     others = [text.setting_name(axis) for axis in view.varying(rows) if axis not in HEAT_MAP_AXES]
-    caption = f"Each cell is the best {view.measure.name} within both limits"
+    caption = f"Each cell is the best {view.measure.name} of the scenarios with those two limits"
     caption += " at base prices" * (len(view.price_sets) > 1) + (
         f", over all values of {listed(others)}." if others else "."
     )

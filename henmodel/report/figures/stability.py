@@ -4,15 +4,19 @@ from collections.abc import Iterator
 from typing import Any
 
 from matplotlib.artist import Artist
+from matplotlib.lines import Line2D
 
 from henmodel.report import text
 from henmodel.report.figures import canvas
 from henmodel.report.figures.canvas import Chart
 from henmodel.report.figures.settings import along, series_of, slice_along
+from henmodel.report.style import GREY
 from henmodel.report.view import View
 
 AXIS = "intervals"
 TITLES = {"npv": "NPV ($)", "roi": "ROI"}
+EXACT: dict[str, Any] = {"markersize": 6}
+MILP: dict[str, Any] = EXACT | {"linestyle": "--", "markerfacecolor": "white", "markeredgewidth": 1.2}
 
 
 def stability_charts(view: View) -> Iterator[Chart]:
@@ -32,17 +36,15 @@ def stability_charts(view: View) -> Iterator[Chart]:
     sign = -1 if objective == "total_annual_cost" else 1
     entries: list[tuple[Artist, str]] = []
     for index, (label, part) in enumerate(series_of(view, rows, hue)):
-        exact: dict[str, Any] = canvas.series_style(index) | {"markersize": 6}
-        milp: dict[str, Any] = exact | {"linestyle": "--", "markerfacecolor": "white", "markeredgewidth": 1.2}
-        suffix = f", {label}" * bool(label)
-        entries.append(
-            (value.plot(part["position"], sign * part["own_merit"], **exact)[0], f"exact network{suffix}")
-        )
-        entries.append(
-            (value.plot(part["position"], part["milp_objective"], **milp)[0], f"MILP on its grid{suffix}")
-        )
-        time.plot(part["position"], part["seconds"], **exact)
-        time.plot(part["position"], part["milp_seconds"], **milp)
+        style = canvas.series_style(index)
+        (line,) = value.plot(part["position"], sign * part["own_merit"], **style, **EXACT)
+        value.plot(part["position"], part["milp_objective"], **style, **MILP)
+        time.plot(part["position"], part["seconds"], **style, **EXACT)
+        time.plot(part["position"], part["milp_seconds"], **style, **MILP)
+        entries += [(line, label)] * bool(label)
+    key: dict[str, Any] = canvas.series_style(0) | ({"color": GREY} if hue else {})
+    entries.append((Line2D([], [], **key, **EXACT), "exact network; whole solve"))
+    entries.append((Line2D([], [], **key, **MILP), "MILP on its grid"))
     title = TITLES.get(objective, f"{text.capitalised(objective.replace('_', ' '))} ($/yr)")
     (canvas.percent_axis if objective == "roi" else canvas.money_axis)(value.yaxis, title)
     canvas.subtitle(value, held)
@@ -52,6 +54,6 @@ def stability_charts(view: View) -> Iterator[Chart]:
     canvas.add_legend(figure, entries)
     caption = (
         "Each job's own result, before scenarios share their networks. The MILP's value holds for its grid "
-        "only and is no bound on the exact one. Solid times are for the whole solve, dashed for the MILP."
+        "only and is no bound on the exact one."
     )
     yield Chart("intervals", "Value and time against the number of intervals", caption, figure)
