@@ -11,6 +11,8 @@ from typing import Any
 from henmodel.case.case import Case
 from henmodel.errors import HenmodelError, InputError
 from henmodel.inputs.load import CaseFiles
+from henmodel.inputs.size_limits import MAX_YAML_BYTES
+from henmodel.inputs.text import read_text
 from henmodel.milp.solvers import check_solver
 from henmodel.results.files import digest
 from henmodel.study.axes import canonical
@@ -31,10 +33,7 @@ class Plan:
     studies: dict[str, PlannedStudy]
     cases: dict[str, Case]
     """What each job solves, by its key."""
-
-    @property
-    def warnings(self) -> list[str]:
-        return list(dict.fromkeys(warning for case in self.cases.values() for warning in case.warnings))
+    warnings: tuple[str, ...]
 
 
 def make_plan(config_files: Sequence[Path]) -> Plan:
@@ -44,7 +43,13 @@ def make_plan(config_files: Sequence[Path]) -> Plan:
     studies = {outline.name: planned for outline in outlines if (planned := planner.study(outline))}
     if planner.faults:
         raise InputError(*dict.fromkeys(planner.faults))
-    return Plan(studies, planner.cases)
+    warnings = [
+        f"{file}: it was read as Windows-1252; if a name or title looks wrong, save it as UTF-8"
+        for file in config_files
+        if read_text(file, MAX_YAML_BYTES).code_page_assumed
+    ]
+    warnings += (warning for case in planner.cases.values() for warning in case.warnings)
+    return Plan(studies, planner.cases, tuple(dict.fromkeys(warnings)))
 
 
 class _Planner:

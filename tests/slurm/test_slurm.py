@@ -17,6 +17,11 @@ ON_SLURM = (
 )
 
 
+def granted_mb(job):
+    query = ["squeue", "--states=all", "--noheader", "--format=%m", "--noconvert", f"--jobs={job}"]
+    return int(subprocess.check_output(query, text=True).strip().removesuffix("M"))
+
+
 def networks(folder):
     return {job.name: read_result(job).network for job in (folder.path / "results" / ".jobs").iterdir()}
 
@@ -43,7 +48,7 @@ def test_a_killed_job_gets_more_memory_and_then_a_row(tmp_path):
     folder.fail({2: "out_of_memory"})
     output = folder.snakemake("results/a/scenarios.parquet", *ON_SLURM)
 
-    first, *later = (int(solve["SLURM_MEM_PER_NODE"]) for solve in folder.solves() if solve["budget"] == 2)
+    first, *later = (granted_mb(solve["SLURM_JOB_ID"]) for solve in folder.solves() if solve["budget"] == 2)
     assert later == [2 * first, 4 * first]
     assert folder.statuses("a") == {1: "unchanged", 2: "error"}
     assert "WARNING: 1 scenario(s)" in output

@@ -111,6 +111,7 @@ def test_one_scenario_is_one_job_however_it_is_typed(keys):
 def test_a_config_saved_on_windows(encoding):
     plan = plan_of("studies:\r\n  Rohöl:\r\n    case: .\\plant\r\n", encoding)
     assert [scenario.id for scenario in plan.studies["Rohöl"].study.scenarios] == ["base"]
+    assert any("read as Windows-1252" in warning for warning in plan.warnings) == (encoding == "cp1252")
 
 
 def test_a_grown_grid_keeps_its_ids_and_jobs():

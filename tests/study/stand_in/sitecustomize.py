@@ -26,7 +26,7 @@ def solve_case(case, progress=None):
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     budget = case.settings.limits.budget
     seen = {"budget": budget, "pid": os.getpid(), "threads": case.settings.solver.threads, **os.environ}
-    wanted = ("budget", "pid", "threads", "OPENBLAS_NUM_THREADS", "SLURM_MEM_PER_NODE", "SLURM_JOB_ID")
+    wanted = ("budget", "pid", "threads", "OPENBLAS_NUM_THREADS", "SLURM_JOB_ID")
     with open("solves.jsonl", "a") as solves:
         solves.write(json.dumps({key: seen.get(key) for key in wanted}) + "\n")
     faults = dict(json.loads(Path("faults.json").read_text()))
