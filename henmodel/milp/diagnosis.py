@@ -1,5 +1,6 @@
 """Which limit or stream is the likely cause when a scenario has no network."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -108,7 +109,7 @@ def _solvable_without(baseline: Baseline, lifted: list[str]) -> bool:
         node_limit=TRIAL_NODES,
         time_limit_s=TRIAL_SECONDS,
     )
-    return bool(propose(Baseline(case, baseline.rating), request).networks)
+    return math.isfinite(propose(Baseline(case, baseline.rating), request).figures.objective)
 
 
 def _limit_causes(baseline: Baseline) -> Iterator[str]:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from henmodel.milp.blocks.order import KnownSteps
 from henmodel.milp.blocks.parts import Model, Term
+from henmodel.milp.blocks.runs import KnownSteps
 from henmodel.milp.job import Values
 from henmodel.milp.layout import Layout, Run
 

@@ -42,8 +42,9 @@ def propose(baseline: Baseline, request: Request, progress: Callable[[str], None
     objective = bound = math.nan
     if search.found:
         objective, bound = _objective_and_bound(layout, search.found[0], search.bound)
+    sketches = [] if outcome == "infeasible" else search.sketches
     excluded = set(map(structure, request.exclude))
-    networks = dict.fromkeys([*(found.network for found in search.found), *search.sketches])
+    networks = dict.fromkeys([*(found.network for found in search.found), *sketches])
     gap, intervals = relative_gap(search.best_cost, search.bound), sum(map(len, layout.grid.values()))
     return Proposal(
         tuple(network for network in networks if structure(network) not in excluded),

@@ -11,7 +11,7 @@ from henmodel.milp.model import build_model
 from henmodel.milp.plan import Assignment, Plan
 from henmodel.milp.readout import read_network
 from henmodel.milp.request import Outcome
-from henmodel.milp.shortlist import make_shortlist
+from henmodel.milp.shortlist import Shortlist, make_shortlist
 from henmodel.milp.slots import NEW
 from henmodel.milp.solves import Solves, relative_gap
 
@@ -20,7 +20,7 @@ SMALL_MODEL_STEPS = 60
 # From this node limit on, the whole model is searched after the shortlist.
 WHOLE_MODEL_NODES = 100
 MOST_PIPING_NODES = 50
-PIPED = 3
+PIPED_TOGETHER = 3
 
 
 @dataclass(frozen=True)
@@ -84,11 +84,14 @@ class Search:
         ]
         return assignment | {(slot.number, NEW) for slot in spare}
 
-    def pipe_shortlist(self, node_limit: int) -> None:
+    def list_candidates(self, node_limit: int) -> Shortlist:
         shortlist = make_shortlist(self.layout, self.solves, shortlist_length(node_limit))
         self.bound = min(shortlist.bound, self.best_cost)
         self.sketches = [network for candidate in shortlist.candidates for network in candidate.sketches]
-        better = [c.assignment for c in shortlist.candidates[:PIPED] if c.cost < self.best_cost]
+        return shortlist
+
+    def lay_pipes(self, shortlist: Shortlist, node_limit: int) -> None:
+        better = [c.assignment for c in shortlist.candidates[:PIPED_TOGETHER] if c.cost < self.best_cost]
         if better and not self.solves.timed_out:
             layout = self.layout.narrowed(self._with_utilities(frozenset().union(*better)))
             self._solve("laying pipes", layout, min(node_limit, MOST_PIPING_NODES))
@@ -102,9 +105,12 @@ class Search:
         """Without a node limit, the solver gets the whole model and no help but the start."""
         node_limit = self.layout.request.node_limit
         self.take_start()
-        if node_limit is None or sum(len(run.intervals) - 1 for run in self.layout.runs) <= SMALL_MODEL_STEPS:
+        if node_limit is None:
+            return self.search_whole_model(None)
+        shortlist = self.list_candidates(node_limit)
+        if sum(len(run.intervals) - 1 for run in self.layout.runs) <= SMALL_MODEL_STEPS:
             return self.search_whole_model(node_limit)
-        self.pipe_shortlist(node_limit)
+        self.lay_pipes(shortlist, node_limit)
         if self.solves.timed_out:
             return "time_limit"
         if relative_gap(self.best_cost, self.bound) <= self.layout.case.settings.solver.gap:

@@ -22,7 +22,7 @@ MOST_PAIRS = 40
 BEST_FITS = 2
 IN_USE = 1e-6
 RELAXED_NODES = 50
-SKETCHES = 24
+SKETCHES = 60
 
 
 @dataclass(frozen=True)

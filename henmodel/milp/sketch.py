@@ -1,7 +1,7 @@
 """Pipework guessed from a relaxed solution. It takes no solve, and a guess is quickly refined."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from random import Random
 
 from henmodel.case.network import Network, Pipe
@@ -12,13 +12,17 @@ from henmodel.milp.pipework import Stretch, lay_pipes
 from henmodel.milp.plan import read_assignment
 from henmodel.milp.readout import assemble, exchanger_names
 
-# Exchangers are shrunk about their centres by one of these; those that still overlap go side by side.
-SHRINKAGES = (0.0, 0.35, 0.65, 0.95)
+Extent = tuple[float, float, float]
+"""An exchanger's centre, length and heat, each as a share of its stream's duty."""
+Style = tuple[float, bool]
+"""How far exchangers are shrunk about their centres, and whether those that still overlap form stages."""
+SERIES: Style = (0.0, True)
+STYLES = (SERIES, (0.3, True), (0.55, True), (0.8, True), (0.35, False), (0.65, False), (0.95, False))
 TICKS = 1000
 
 
-def _extent(model: Model, layout: Layout, run: Run, value: Values) -> tuple[float, float, float]:
-    """Centre, length and flow of the even run that has the same heat, mean and spread."""
+def _extent(model: Model, layout: Layout, run: Run, value: Values) -> Extent:
+    """That of the even run with the same heat, mean and spread."""
     duty_kw = layout.case.streams[run.stream].duty_kw
     parts = [
         (
@@ -31,29 +35,36 @@ def _extent(model: Model, layout: Layout, run: Run, value: Values) -> tuple[floa
     heat = sum(part for part, _, _ in parts)
     centre = sum(part * (start + width / 2) for part, start, width in parts) / heat
     spread = sum(part * (12 * (start + width / 2 - centre) ** 2 + width**2) for part, start, width in parts)
-    length = math.sqrt(spread / heat)
-    return centre, length, min(heat / length, 1.0)
+    return centre, math.sqrt(spread / heat), heat
 
 
-def _pipes(
-    layout: Layout,
-    stream: str,
-    extents: Mapping[str, tuple[float, float, float]],
-    shrinkage: float,
-    rng: Random | None,
-) -> list[Pipe]:
-    stretches = []
-    for name, (centre, length, flow) in extents.items():
+def _staged(stretches: Sequence[Stretch], heats: Mapping[str, float]) -> list[Stretch]:
+    """Exchangers that overlap form one stage, whose branches meet at one temperature."""
+    stages: list[list[Stretch]] = []
+    for stretch in sorted(stretches, key=lambda s: s.first):
+        if stages and stretch.first < max(s.last for s in stages[-1]):
+            stages[-1].append(stretch)
+        else:
+            stages.append([stretch])
+    return [
+        Stretch(s.name, k, k + 1, heats[s.name] / sum(heats[other.name] for other in stage))
+        for k, stage in enumerate(stages)
+        for s in stage
+    ]
+
+
+def _pipes(stream: str, extents: Mapping[str, Extent], style: Style, rng: Random | None) -> list[Pipe]:
+    (shrinkage, is_staged), stretches = style, []
+    for name, (centre, length, heat) in extents.items():
         centre += rng.gauss(0, length / 8) if rng else 0.0
-        reach = length / 2 * shrinkage * layout.may_branch(stream)
-        stretches.append(
-            Stretch(name, round(TICKS * (centre - reach)), round(TICKS * (centre + reach)), flow)
-        )
-    return lay_pipes(stream, stretches)
+        first, last = (round(TICKS * (centre + way * shrinkage * length / 2)) for way in (-1, 1))
+        stretches.append(Stretch(name, first, last, min(heat / length, 1.0)))
+    heats = {name: heat for name, (_, _, heat) in extents.items()}
+    return lay_pipes(stream, _staged(stretches, heats) if is_staged else stretches)
 
 
 def sketches(model: Model, layout: Layout, value: Values, count: int) -> Iterator[Network]:
-    """First with every stream shrunk alike, then each stream by lot. They may break limits on piping."""
+    """First with every stream in one style, then each stream by lot. They may break limits on piping."""
     names, rng = exchanger_names(layout, read_assignment(model, value)), Random(layout.request.seed)
     extents = {
         stream: {names[run.slot]: _extent(model, layout, run, value) for run in runs if run.slot in names}
@@ -61,13 +72,12 @@ def sketches(model: Model, layout: Layout, value: Values, count: int) -> Iterato
     }
     seen = set()
     for number in range(count):
-        is_plain = number < len(SHRINKAGES)
-        pipes = [
-            pipe
-            for stream, on_stream in extents.items()
-            for shrinkage in [SHRINKAGES[number] if is_plain else rng.choice(SHRINKAGES)]
-            for pipe in _pipes(layout, stream, on_stream, shrinkage, None if is_plain else rng)
-        ]
+        is_plain, pipes = number < len(STYLES), []
+        for stream, on_stream in extents.items():
+            style = STYLES[number] if is_plain else rng.choice(STYLES)
+            pipes += _pipes(
+                stream, on_stream, style if layout.may_branch(stream) else SERIES, None if is_plain else rng
+            )
         if (links := frozenset((p.stream, p.source, p.target) for p in pipes)) not in seen:
             seen.add(links)
             yield assemble(model, layout, names, pipes, value)

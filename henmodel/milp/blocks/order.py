@@ -2,32 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from itertools import combinations
-from typing import Protocol
 
-from henmodel.milp.blocks.parts import Model, Term, add_block, amounts, require
-from henmodel.milp.blocks.runs import Steps
+from henmodel.milp.blocks.parts import Model, Term, add_block, choices, require
+from henmodel.milp.blocks.runs import KnownSteps, Steps, reference_steps
 from henmodel.milp.layout import Layout, Run
 from henmodel.network.rating import Rating
 
-
-class Stepped(Protocol):
-    def begun(self, m: int) -> Term: ...
-    def ended(self, m: int) -> Term: ...
-
-
-class KnownSteps:
-    """The steps of an exchanger that runs over known intervals, or of none."""
-
-    def __init__(self, extent: range) -> None:
-        self.extent = extent
-
-    def begun(self, m: int) -> int:
-        return int(bool(self.extent) and m >= self.extent[0])
-
-    def ended(self, m: int) -> int:
-        return int(bool(self.extent) and m >= self.extent[-1])
-
-
+ROUNDING = 1e-7
+Stepped = Steps | KnownSteps
 Relation = Callable[[Stepped, Stepped, int], list[Term]]
 """Terms for one interval, none of which is positive while the relation holds."""
 
@@ -40,11 +22,16 @@ def _not_downstream(first: Stepped, second: Stepped, m: int) -> list[Term]:
     return [
         second.ended(m) - first.begun(m - 1) - first.ended(m),
         second.ended(m) + second.begun(m - 1) - first.begun(m - 1) - 1,
+        first.flow(m) + second.flow(m) - 1,
     ]
 
 
 def _beside(first: Stepped, second: Stepped, m: int) -> list[Term]:
-    return [second.ended(m) - first.begun(m - 1), first.ended(m) - second.begun(m - 1)]
+    return [
+        second.ended(m) - first.begun(m - 1),
+        first.ended(m) - second.begun(m - 1),
+        first.flow(m) + second.flow(m) - 1,
+    ]
 
 
 def _relation(rating: Rating, stream: str, first: str, second: str) -> tuple[Relation, str, str]:
@@ -55,7 +42,7 @@ def _relation(rating: Rating, stream: str, first: str, second: str) -> tuple[Rel
 
 
 def _breaches(model: Model, layout: Layout, stream: str, relation: Relation, *names: str) -> Iterator[Term]:
-    """Terms that reach 1 only if two exchangers both stay on their matches and break a relation."""
+    """Terms that are positive only if two exchangers both stay on their matches and break a relation."""
     first, second = (
         [run for run in layout.runs_on[stream] if run.slot.home_of == name and name in run.slot.pieces]
         for name in names
@@ -68,11 +55,11 @@ def _breaches(model: Model, layout: Layout, stream: str, relation: Relation, *na
             terms = relation(steps[0], steps[1], m)
             # Intervals can't tell branches apart, so they may deny an order that the reference's pipes keep.
             seen = (
-                relation(KnownSteps(pair[0].occupied), KnownSteps(pair[1].occupied), m)
+                relation(reference_steps(pair[0]), reference_steps(pair[1]), m)
                 if is_excused
                 else [0] * len(terms)
             )
-            yield from (term - away for term, value in zip(terms, seen, strict=True) if value <= 0)
+            yield from (term - away for term, value in zip(terms, seen, strict=True) if value < ROUNDING)
 
 
 def _holds_in_reference(layout: Layout, pair: tuple[Run, Run], relation: Relation, *names: str) -> bool:
@@ -118,10 +105,9 @@ def _repipings(model: Model, layout: Layout) -> Iterator[Term]:
 def add_order(model: Model, layout: Layout) -> None:
     block = add_block(model, "order")
     at_home = {slot.home_of for slot in layout.slots if slot.home_of}
-    block.repiped = amounts(
+    block.repiped = choices(
         sorted(name for name in at_home if layout.baseline.repiping_cost(name) > 0),
         "The exchanger's place among a stream's existing exchangers changes.",
-        1,
     )
     for name, repiped in block.repiped.items():
         repiped.setlb(int(name not in layout.scope.free_hardware and _repiped_on_closed_stream(layout, name)))

@@ -3,11 +3,15 @@
 from collections.abc import Iterable
 from typing import Any
 
+from pyomo.common import dependencies
 from pyomo.core import Binary, Block, ConstraintList, NonNegativeReals, Var
 
 Model = Any
 Term = Any
 """A number, a variable, or a linear expression or relation of them."""
+
+# Pyomo answers anyone's `import scipy` by loading scipy.stats, a second's work. It still does so on first use.
+getattr(dependencies.DeferredImportCallbackFinder, "_callbacks", {}).pop("scipy", None)
 
 
 def add_block(model: Model, name: str) -> Model:

@@ -36,6 +36,29 @@ class Steps:
         return self.block.flow[key] if key in self.block.flow else self.crosses(m)
 
 
+class KnownSteps:
+    """The steps of an exchanger that runs over known intervals, or of none."""
+
+    def __init__(self, extent: range, fraction: float = 1.0) -> None:
+        self.extent, self.fraction = extent, fraction
+
+    def begun(self, m: int) -> int:
+        return int(bool(self.extent) and m >= self.extent[0])
+
+    def ended(self, m: int) -> int:
+        return int(bool(self.extent) and m >= self.extent[-1])
+
+    def flow(self, m: int) -> float:
+        return self.fraction * (self.begun(m) - self.ended(m))
+
+
+def reference_steps(run: Run) -> KnownSteps:
+    if (occupant := run.slot.occupant) is None:
+        return KnownSteps(range(0))
+    first, last = occupant.spans[run.side]
+    return KnownSteps(run.occupied, occupant.duty_kw / (last - first))
+
+
 def add_runs(model: Model, layout: Layout) -> None:
     block = add_block(model, "runs")
     boundaries = [run.key(m) for run in layout.runs for m in run.intervals[:-1]]
@@ -139,14 +162,6 @@ def _add_branch_flows(block: Model, steps: list[Steps]) -> None:
     )
 
 
-def _reference_flow(run: Run, m: int) -> float:
-    occupant = run.slot.occupant
-    if occupant is None or m not in run.occupied[:-1]:
-        return 0.0
-    first, last = occupant.spans[run.side]
-    return occupant.duty_kw / (last - first)
-
-
 def _whole_flows(model: Model, layout: Layout) -> Iterator[Term]:
     carried = model.heat.carried
     for name, runs in layout.runs_on.items():
@@ -156,7 +171,8 @@ def _whole_flows(model: Model, layout: Layout) -> Iterator[Term]:
             if (name, m) in carried:
                 yield (
                     flows
-                    <= max(1.0, sum(_reference_flow(run, m) for run in runs)) + carried[name, m] / next_heat
+                    <= max(1.0, sum(reference_steps(run).flow(m) for run in runs))
+                    + carried[name, m] / next_heat
                 )
             else:
                 yield flows <= 1
