@@ -9,10 +9,11 @@ from henmodel.results.result import Result
 from henmodel.results.wording import counted
 
 WITHOUT_NETWORK = {
-    "infeasible": "infeasible: no network meets the limits",
+    "infeasible": "infeasible",
     "no_solution": "no_solution: no network was found",
     "error": "error: the solve failed",
 }
+ONLY_IN_RETROFITS = ("kW today", "action")
 COUNTED = {
     "new_exchangers": "new exchanger",
     "relocations": "relocation",
@@ -103,8 +104,18 @@ def _exchangers(result: Result) -> str:
     def span(row: Row, side: str) -> str:
         return f"{row[f'{side}_in_c']:.1f} > {row[f'{side}_out_c']:.1f}"
 
-    header = ("", "hot / cold", "kW today", "kW", "m2", "hot, C", "cold, C", "approach, K", "action")
-    rows = [
+    header: tuple[str, ...] = (
+        "",
+        "hot / cold",
+        "kW today",
+        "kW",
+        "m2",
+        "hot, C",
+        "cold, C",
+        "approach, K",
+        "action",
+    )
+    rows: list[tuple[str, ...]] = [
         (
             row["exchanger"],
             f"{row['hot']} / {row['cold']}",
@@ -117,7 +128,9 @@ def _exchangers(result: Result) -> str:
         )
         for row in result.rows("exchangers")
     ]
-    return table(header, rows, "<<>>>>>><")
+    shown = [k for k, title in enumerate(header) if result.case.is_retrofit or title not in ONLY_IN_RETROFITS]
+    header, *rows = (tuple(line[k] for k in shown) for line in (header, *rows))
+    return table(header, rows, "".join("<<>>>>>><"[k] for k in shown))
 
 
 def _alternatives(result: Result) -> str:
