@@ -2,10 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Literal
 
-from henmodel.inputs.findings import quoted
+from henmodel.inputs.findings import Findings, quoted
 from henmodel.inputs.size_limits import MAX_MAGNITUDE
 
 DecimalMark = Literal[".", ","]
@@ -42,10 +42,30 @@ def _possible_marks(digits: str, exponent: str) -> list[DecimalMark]:
     return [mark for mark in marks if mark in digits] or marks if exponent else marks
 
 
-def decimal_marks(texts: Iterable[str]) -> set[DecimalMark]:
+def _proven_marks(texts: Iterable[str]) -> set[DecimalMark]:
     """The decimal marks that some text proves to be in use."""
     marks = (_possible_marks(parts[1], parts[2]) for parts in map(_parts, texts) if parts)
     return {possible[0] for possible in marks if len(possible) == 1}
+
+
+def decimal_mark_by_column(
+    place: str, columns: Mapping[str, list[str]], delimiter: str, findings: Findings
+) -> dict[str, DecimalMark | None]:
+    """What each column's own numbers prove, or else the whole table's, or else the comma as delimiter."""
+    proven = {header: _proven_marks(texts) for header, texts in columns.items()}
+    in_table: set[DecimalMark] = set().union(*proven.values())
+    marks: dict[str, DecimalMark | None] = {}
+    for header, texts in columns.items():
+        candidates = proven[header] or in_table
+        if not candidates and delimiter == "," and not any("," in text for text in texts):
+            candidates = {"."}
+        mark = marks[header] = next(iter(candidates)) if len(candidates) == 1 else None
+        # A column pasted from elsewhere may not follow the rest of its table.
+        unsure = (t for t in texts if _EITHER.fullmatch(t.lstrip("-+")) and "," in (mark, t[-4]))
+        if mark and not proven[header] and (text := next(unsure, None)):
+            reading = f"{quoted(text)} is read as {read_number(text, mark)[0]:g}, going by the other columns"
+            findings.warn(f"{place}, column {header}", f"{reading}; if that is wrong, retype the column")
+    return marks
 
 
 def checked(number: float) -> float:

@@ -7,6 +7,7 @@ import pytest
 from henmodel.errors import InputError
 from henmodel.inputs.load import load_case
 from henmodel.inputs.numerals import read_number
+from henmodel.inputs.tables.columns import TABLES, squeezed
 from tests.inputs.files import EXCHANGERS, STREAMS, duties, faults, load, plant_of, shipped, the_fault, write
 from tests.plants import CASES
 
@@ -106,6 +107,18 @@ def test_a_separator_that_nothing_settles_is_reported_with_both_readings(tmp_pat
         tmp_path, streams="stream;t_in_c;t_out_c;duty_kw;h_kw_m2k\nH;200;100;1.000;2\nC;50;170;1200;2"
     )
     assert "row 2, column duty_kw" in fault and "ambiguous" in fault and "1000 or 1.0000" in fault
+
+
+def test_a_separator_that_only_other_columns_settle_is_stated(tmp_path):
+    streams = "stream;t_in_c;t_out_c;duty_kw;h_kw_m2k\nH;200;100;1.000;2,0\nC;50;170;1.200;2,0"
+    case = load(tmp_path, streams=streams)
+    assert case.streams["C"].duty_kw == 1200
+    assert 'column duty_kw: "1.000" is read as 1000' in case.warnings[0]
+
+
+def test_a_header_garbled_by_its_code_page_says_so(tmp_path):
+    streams = STREAMS.replace("t_in_c", "Ts (°C)").encode("gbk")
+    assert "not UTF-8, which may have garbled its header" in faults(tmp_path, streams=streams)[-1]
 
 
 @pytest.mark.parametrize("extra", ["", ",note"])
@@ -213,6 +226,7 @@ def test_a_column_that_is_not_read_is_named(tmp_path):
         (b"PK\x03\x04rest", "this is a workbook"),
         (b"\xff\xfes\0t", "marked as utf-16"),
         (STREAMS + "x" * 5_000_000, "limit of 5 MB"),
+        (STREAMS + "," * 300 + "x", "256 columns"),
         (STREAMS + "x,1\n" * 20_000, "limit of 20,000 rows"),
         (
             STREAMS + "".join(f"S{k},90,80,1,1\n" for k in range(499)),
@@ -243,3 +257,15 @@ def test_a_path_that_holds_no_case(tmp_path, name, cause):
     (tmp_path / "a.xls").write_text("old")
     with pytest.raises(InputError, match=cause):
         load_case(tmp_path / name)
+
+
+def test_every_header_in_the_docs_is_understood():
+    page = (CASES.parents[1] / "docs" / "case-format.md").read_text(encoding="utf-8")
+    for table in ("streams", "utilities", "exchangers"):
+        section = page.partition(f"\n## {table.capitalize()}\n")[2].partition("\n#")[0]
+        columns = {column.key: column for column in TABLES[table]}
+        rows = re.findall(r"^\| (`.+?`) \|(.*?)\|", section, re.M)
+        assert {key for keys, _ in rows for key in re.findall(r"`(\w+)`", keys)} == set(columns)
+        for keys, headers in rows:
+            labels = {label for key in re.findall(r"`(\w+)`", keys) for label in columns[key].labels}
+            assert {squeezed(header) for header in headers.split(",")} - {"", "asforstreams"} <= labels

@@ -3,11 +3,12 @@ import zipfile
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from henmodel.errors import HenmodelError, InputError
 from henmodel.inputs.load import CaseFiles, load_case
 from henmodel.inputs.template import write_workbook
-from tests.inputs.files import EXCHANGERS, SETTINGS, STREAMS, duties, load, plant_of
+from tests.inputs.files import EXCHANGERS, SETTINGS, STREAMS, duties, load, plant_of, write
 from tests.plants import CASES
 
 
@@ -135,3 +136,14 @@ def test_a_damaged_or_inflated_workbook(tmp_path):
         archive.writestr("xl/sharedStrings.xml", bytes(50_000_001))
     with pytest.raises(InputError, match="limit of 50 MB"):
         load_case(path)
+
+
+def test_formulas_are_read_by_their_stored_results(tmp_path):
+    folder = write(tmp_path, streams=None)
+    with xlsxwriter.Workbook(folder / "streams.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["stream", "t_in_c", "t_out_c", "h_kw_m2k", "cp_kw_k"])
+        for number, row in enumerate([["H", 200, 100, 2], ["C", 50, 170, 2]], 1):
+            sheet.write_row(number, 0, row)
+            sheet.write_formula(number, 4, f"=5*D{number + 1}", value=10)
+    assert [stream.duty_kw for stream in load_case(folder).streams.values()] == [1000, 1200]

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from henmodel.inputs.findings import Findings, quoted
-from henmodel.inputs.numerals import DecimalMark, checked, decimal_marks, is_numeral, read_number
+from henmodel.inputs.numerals import DecimalMark, checked, decimal_mark_by_column, is_numeral, read_number
 from henmodel.inputs.size_limits import MAX_NAME_LENGTH
 from henmodel.inputs.tables.columns import Column, squeezed
 from henmodel.inputs.tables.headers import Heading, find_headings, header_score, is_units_row
@@ -157,26 +157,6 @@ def _with_assumed_units(
     return headings | {h.column.key: replace(h, conversion=Conversion()) for h in bare}
 
 
-def _decimal_mark_by_key(
-    sheet: Sheet, headings: dict[str, Heading], body: dict[int, list[Cell]]
-) -> dict[str, DecimalMark | None]:
-    """What the column's other numbers prove, or else the whole table's, or else the comma as delimiter."""
-    proven = {
-        key: decimal_marks(c.text for c in (_cell_at(r, heading) for r in body.values()) if c.number is None)
-        for key, heading in headings.items()
-        if heading.column.content in ("number", "whole")
-    }
-    in_table: set[DecimalMark] = set().union(*proven.values())
-    marks: dict[str, DecimalMark | None] = {}
-    for key, in_column in proven.items():
-        candidates = in_column or in_table
-        texts = (_cell_at(cells, headings[key]).text for cells in body.values())
-        if not candidates and sheet.delimiter == "," and not any("," in text for text in texts):
-            candidates = {"."}
-        marks[key] = next(iter(candidates)) if len(candidates) == 1 else None
-    return marks
-
-
 def _data_rows(
     sheet: Sheet, header_row: int, below: dict[int, list[Cell]], findings: Findings
 ) -> Iterator[tuple[int, list[Cell]]]:
@@ -217,10 +197,21 @@ def read_rows(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> li
     below = {number: cells for number, cells in sheet.rows.items() if number > header_row}
     has_units_row = bool(below) and is_units_row(header, below[min(below)], columns)
     headings = find_headings(place, header, below.pop(min(below)) if has_units_row else [], columns, findings)
+    if headings is None and sheet.code_page_assumed:
+        findings.fault(
+            place, "the file is not UTF-8, which may have garbled its header; save it as CSV UTF-8"
+        )
     body = dict(_data_rows(sheet, header_row, below, findings))
     if headings is None or (headings := _with_assumed_units(place, headings, body, findings)) is None:
         return None
-    marks = _decimal_mark_by_key(sheet, headings, body)
+    typed = {
+        heading.text: [
+            cell.text for cells in body.values() if (cell := _cell_at(cells, heading)).number is None
+        ]
+        for heading in headings.values()
+        if heading.column.content in ("number", "whole")
+    }
+    marks = decimal_mark_by_column(place, typed, sheet.delimiter, findings)
     headers = {key: heading.text for key, heading in headings.items()}
     is_ragged = any(len(cells) == len(header) for cells in body.values()) and len(header) - 1 not in {
         heading.index for heading in headings.values()
@@ -237,7 +228,7 @@ def read_rows(sheet: Sheet, columns: Sequence[Column], findings: Findings) -> li
             row.faulty.update(column.key for column in columns)
         for key, heading in headings.items():
             try:
-                if (value := _value(_cell_at(cells, heading), heading, marks.get(key))) is not None:
+                if (value := _value(_cell_at(cells, heading), heading, marks.get(heading.text))) is not None:
                     row.values[key] = value
             except ValueError as error:
                 row.fault(key, str(error), findings)

@@ -61,6 +61,8 @@ def _csv_rows(place: str, text: str, delimiter: str) -> Iterator[list[Cell]]:
             # A quote that is never closed would swallow the rows below it.
             if any("\n" in field and field.count(delimiter) > 2 and text.count('"') % 2 for field in row):
                 raise csv.Error("a quotation mark is never closed")
+            if len(row) > MAX_COLUMNS:
+                row[MAX_COLUMNS:] = ["".join(row[MAX_COLUMNS:])]
             # Excel users keep leading zeros by writing ="001".
             yield [_cell(f[2:-1] if f.startswith('="') and f.endswith('"') else f) for f in row]
     except csv.Error as error:
