@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from henmodel.milp.grid import Interval
+from henmodel.milp.grid import SAME_BREAK, Interval
 from henmodel.network.rating import Span, log_mean
 
 LEAST_REACH = 1e-6
@@ -40,10 +40,16 @@ def find_cells(hot: Intervals, cold: Intervals, approach_k: float) -> Iterator[C
                 yield Cell((m, n), reaches, resistance / difference_k)
 
 
-def interval_at(intervals: Intervals, position: float) -> int:
+def _interval_at(intervals: Intervals, position: float) -> int:
     """The interval that holds a position, or else the nearest."""
     numbers = list(intervals)
     return numbers[max(bisect_right(numbers, position, key=lambda m: intervals[m].start) - 1, 0)]
+
+
+def intervals_over(intervals: Intervals, span: Span) -> range:
+    first, last = span
+    margin = min(SAME_BREAK * last, (last - first) / 2)
+    return range(_interval_at(intervals, first + margin), _interval_at(intervals, last - margin) + 1)
 
 
 def counter_current(sides: Sequence[Intervals], spans: Sequence[Span]) -> dict[tuple[int, int], float]:
@@ -56,8 +62,8 @@ def counter_current(sides: Sequence[Intervals], spans: Sequence[Span]) -> dict[t
     for first, last in pairwise([0.0, *sorted(cut for cut in cuts if 0 < cut < 1), 1.0]):
         middle = (first + last) / 2
         cell = (
-            interval_at(hot, hot_in + middle * (hot_out - hot_in)),
-            interval_at(cold, cold_out - middle * (cold_out - cold_in)),
+            _interval_at(hot, hot_in + middle * (hot_out - hot_in)),
+            _interval_at(cold, cold_out - middle * (cold_out - cold_in)),
         )
         shares[cell] = shares.get(cell, 0.0) + last - first
     return shares

@@ -9,7 +9,7 @@ from frozendict import frozendict
 
 from henmodel.case.case import Case
 from henmodel.case.settings import Limits, Match, Settings
-from henmodel.case.streams import Stream
+from henmodel.case.streams import Stream, Utility
 from henmodel.milp.propose import propose
 from henmodel.milp.request import Request
 from henmodel.network.baseline import Baseline
@@ -43,9 +43,10 @@ def _least_approach_k(baseline: Baseline, match: Match) -> float:
 def _out_of_reach(baseline: Baseline, stream: Stream) -> Iterator[str]:
     case, target_c = baseline.case, stream.profile.temperatures_c[-1]
     sign = 1 if stream.kind == "cold" else -1
+    others: list[Stream | Utility] = [*case.streams.values(), *case.utilities.values()]
     able = [
         (other.name, match)
-        for other in (*case.streams.values(), *case.utilities.values())
+        for other in others
         for match in [(other.name, stream.name) if sign > 0 else (stream.name, other.name)]
         if other.kind != stream.kind
         and sign * (other.profile.temperatures_c[0] - target_c) >= _least_approach_k(baseline, match) - 1e-6

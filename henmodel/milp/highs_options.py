@@ -33,7 +33,7 @@ def _fault(highs: Any, name: str, value: Any) -> str | None:
 
 def configured_highs(options: Mapping[str, Any]) -> Any:
     """A solver with these options set, silent unless they say otherwise."""
-    highs: Any = highspy.Highs()
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
     faults = {name: _fault(highs, name, value) for name, value in options.items()}
     if any(faults.values()):

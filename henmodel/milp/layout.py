@@ -55,6 +55,10 @@ class Layout:
         grid = make_grid(scope, request.intervals, is_fitted)
         return cls(request, scope, grid, SlotMaker(scope, grid).make(request.matches))
 
+    @property
+    def interval_count(self) -> int:
+        return sum(map(len, self.grid.values()))
+
     def narrowed(self, pairs: frozenset[tuple[int, str]]) -> "Layout":
         """With only these exchangers for these slots. A slot keeps its number."""
         slots = (

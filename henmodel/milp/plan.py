@@ -5,8 +5,11 @@ from dataclasses import dataclass
 
 from henmodel.milp.blocks.parts import Model, Term
 from henmodel.milp.blocks.runs import KnownSteps
+from henmodel.milp.cells import intervals_over
 from henmodel.milp.job import Values
 from henmodel.milp.layout import Layout, Run
+from henmodel.milp.slots import NEW, Slot
+from henmodel.network.rating import Rating
 
 Assignment = frozenset[tuple[int, str]]
 """Each filled slot's number, and the exchanger that serves it."""
@@ -41,16 +44,38 @@ class Plan:
         }
         return cls(assignment, extents)
 
-    def choices(self, model: Model, layout: Layout) -> list[tuple[Term, int]]:
-        """The binaries that spell the plan out; duties and area actions follow by solving."""
+    def on_finer_grid(self, coarse: Layout, fine: Layout, rating: Rating) -> "Plan":
+        """`rating` is that of the network read from this plan; the layouts have the same slots."""
+        names, extents = exchanger_names(coarse, self.assignment), {}
+        for slot, name in names.items():
+            rated = rating.exchangers[name]
+            for side, span in enumerate((rated.hot_span, rated.cold_span)):
+                extents[slot.number, side] = intervals_over(fine.slots[slot.number].sides[side], span)
+        return Plan(self.assignment, extents)
+
+    def choices(self, model: Model, layout: Layout, leeway: int = 0) -> list[tuple[Term, int]]:
+        """The binaries that spell the plan out, but for those within `leeway` intervals of an end."""
         choices = [(serves, int(key in self.assignment)) for key, serves in model.hardware.serves.items()]
         for run in layout.runs:
             steps = KnownSteps(self.extents.get((run.slot.number, run.side), range(0)))
-            for m in run.intervals[:-1]:
-                choices.append((model.runs.begun[run.key(m)], steps.begun(m)))
-                choices.append((model.runs.ended[run.key(m)], steps.ended(m)))
+            for variable, step in ((model.runs.begun, steps.begun), (model.runs.ended, steps.ended)):
+                settled = (m for m in run.intervals[:-1] if step(m - leeway) == step(m + leeway))
+                choices += [(variable[run.key(m)], step(m)) for m in settled]
         return choices
 
 
 def read_assignment(model: Model, value: Values, above: float = 0.5) -> Assignment:
     return frozenset(key for key, serves in model.hardware.serves.items() if value(serves) > above)
+
+
+def exchanger_names(layout: Layout, assignment: Assignment) -> dict[Slot, str]:
+    """A new exchanger keeps the name that it has in the reference, by which closed streams know it."""
+    taken, serving = {e.name for e in layout.scope.reference.exchangers}, dict(assignment)
+    fresh = (name for name in layout.baseline.new_names(len(taken) + len(serving)) if name not in taken)
+    names = {slot: serving[slot.number] for slot in layout.slots if slot.number in serving}
+    for slot, name in names.items():
+        if name == NEW:
+            names[slot] = (
+                slot.occupant.name if slot.occupant and slot.occupant.hardware == NEW else next(fresh)
+            )
+    return names

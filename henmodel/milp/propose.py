@@ -45,7 +45,7 @@ def propose(baseline: Baseline, request: Request, progress: Callable[[str], None
     sketches = [] if outcome == "infeasible" else search.sketches
     excluded = set(map(structure, request.exclude))
     networks = dict.fromkeys([*(found.network for found in search.found), *sketches])
-    gap, intervals = relative_gap(search.best_cost, search.bound), sum(map(len, layout.grid.values()))
+    gap, intervals = relative_gap(search.best_cost, search.bound), layout.interval_count
     return Proposal(
         tuple(network for network in networks if structure(network) not in excluded),
         MilpFigures(objective, bound, gap, intervals, time.monotonic() - solves.started),

@@ -8,21 +8,11 @@ from henmodel.milp.blocks.parts import Model
 from henmodel.milp.job import Values
 from henmodel.milp.layout import Layout, Run
 from henmodel.milp.pipework import Stretch, lay_pipes
-from henmodel.milp.plan import Assignment, Plan
-from henmodel.milp.slots import NEW, Slot
+from henmodel.milp.plan import Plan, exchanger_names
+from henmodel.milp.slots import Slot
 
-
-def exchanger_names(layout: Layout, assignment: Assignment) -> dict[Slot, str]:
-    """A new exchanger keeps the name that it has in the reference, by which closed streams know it."""
-    taken, serving = {e.name for e in layout.scope.reference.exchangers}, dict(assignment)
-    fresh = (name for name in layout.baseline.new_names(len(taken) + len(serving)) if name not in taken)
-    names = {slot: serving[slot.number] for slot in layout.slots if slot.number in serving}
-    for slot, name in names.items():
-        if name == NEW:
-            names[slot] = (
-                slot.occupant.name if slot.occupant and slot.occupant.hardware == NEW else next(fresh)
-            )
-    return names
+# Positive, as a rating demands, but too small to upset a balance.
+IDLE_DUTY = 1e-9
 
 
 def _stretch(model: Model, run: Run, name: str, plan: Plan, value: Values) -> Stretch:
@@ -75,7 +65,7 @@ def assemble(
     scope = layout.scope
     exchangers = list(scope.outside)
     for slot, name in names.items():
-        duty_kw = value(model.heat.duty[slot.number]) * layout.heat_unit_kw
+        duty_kw = max(value(model.heat.duty[slot.number]), IDLE_DUTY) * layout.heat_unit_kw
         exchangers.append(
             Exchanger(name, *slot.match, slot.occupant.duty_kw if slot.is_tied and slot.occupant else duty_kw)
         )

@@ -36,7 +36,7 @@ class Request:
 @dataclass(frozen=True)
 class Proposal:
     networks: tuple[Network, ...]
-    """Every incumbent, best first, then any sketches. Duties and flows balance; approaches are approximate."""
+    """Every incumbent, best first, then any sketches. All balance, but approaches are approximate."""
     figures: MilpFigures
     outcome: Outcome
     """`optimal` and `infeasible` are proved, within `solver.gap`, for this grid and these candidates only."""

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from henmodel.case.network import Network
+from henmodel.milp.blocks.parts import Model
 from henmodel.milp.job import START_NODES, Result
 from henmodel.milp.layout import Layout
 from henmodel.milp.model import build_model
 from henmodel.milp.plan import Assignment, Plan
 from henmodel.milp.readout import read_network
 from henmodel.milp.request import Outcome
-from henmodel.milp.shortlist import Shortlist, make_shortlist
+from henmodel.milp.shortlist import Shortlist, make_shortlist, solve_linear_relaxation
 from henmodel.milp.slots import NEW
 from henmodel.milp.solves import Solves, relative_gap
+from henmodel.network.rating import rate
 
 # A model with so few choices of where exchangers begin is solved whole at once.
 SMALL_MODEL_STEPS = 60
@@ -21,6 +23,9 @@ SMALL_MODEL_STEPS = 60
 WHOLE_MODEL_NODES = 100
 MOST_PIPING_NODES = 50
 PIPED_TOGETHER = 3
+COARSE_INTERVALS_PER_STREAM = 8
+FINE_GRID_RATIO = 1.25
+LEEWAY_INTERVALS = 2
 
 
 @dataclass(frozen=True)
@@ -48,18 +53,9 @@ class Search:
         return self.found[0].cost if self.found else math.inf
 
     def _solve(
-        self,
-        stage: str,
-        layout: Layout,
-        node_limit: int | None,
-        start: Plan | None = None,
-        fixed: bool = False,
+        self, stage: str, layout: Layout, model: Model, node_limit: int | None, start: Plan | None = None
     ) -> Result:
-        model = build_model(layout)
-        choices = start.choices(model, layout) if start else []
-        for variable, choice in choices if fixed else ():
-            variable.bounds = choice, choice
-        result = self.solves.run(stage, model, node_limit, () if fixed else choices)
+        result = self.solves.run(stage, model, node_limit, start.choices(model, layout) if start else ())
         for incumbent in result.incumbents:
             value = incumbent.value
             plan = Plan.of_solution(model, layout, value)
@@ -69,12 +65,16 @@ class Search:
         self.found.sort(key=lambda found: found.cost)
         return result
 
+    def _follow(self, stage: str, plan: Plan, leeway: int = 0) -> None:
+        layout = self.layout.narrowed(plan.assignment)
+        model = build_model(layout)
+        for variable, choice in plan.choices(model, layout, leeway):
+            variable.bounds = choice, choice
+        self._solve(stage, layout, model, START_NODES)
+
     def take_start(self) -> None:
         if self.layout.request.start is not None:
-            plan = Plan.of_reference(self.layout)
-            self._solve(
-                "taking the start", self.layout.narrowed(plan.assignment), START_NODES, plan, fixed=True
-            )
+            self._follow("taking the start", Plan.of_reference(self.layout))
 
     def _with_utilities(self, assignment: Assignment) -> Assignment:
         """Pipework may leave a stream short of its target, so heaters and coolers stay on offer."""
@@ -94,10 +94,36 @@ class Search:
         better = [c.assignment for c in shortlist.candidates[:PIPED_TOGETHER] if c.cost < self.best_cost]
         if better and not self.solves.timed_out:
             layout = self.layout.narrowed(self._with_utilities(frozenset().union(*better)))
-            self._solve("laying pipes", layout, min(node_limit, MOST_PIPING_NODES))
+            self._solve("laying pipes", layout, build_model(layout), min(node_limit, MOST_PIPING_NODES))
+
+    def _coarse_layout(self) -> Layout | None:
+        """The same slots on fewer intervals, if this grid is too fine to lay pipes on quickly."""
+        layout = self.layout
+        wanted = COARSE_INTERVALS_PER_STREAM * len(layout.grid)
+        if layout.interval_count <= FINE_GRID_RATIO * wanted:
+            return None
+        coarse = Layout.of(layout.baseline, replace(layout.request, intervals=wanted))
+        places = [[(s.match, s.zone, s.home_of) for s in each.slots] for each in (coarse, layout)]
+        return coarse if places[0] == places[1] and coarse.interval_count < layout.interval_count else None
+
+    def lay_pipes_coarsely(self, layout: Layout, node_limit: int) -> None:
+        coarse = Search(layout, self.solves)
+        coarse.take_start()
+        coarse.lay_pipes(coarse.list_candidates(node_limit), node_limit)
+        self.sketches = [*(found.network for found in coarse.found), *coarse.sketches]
+        for best in coarse.found[:1]:
+            plan = best.plan.on_finer_grid(layout, self.layout, rate(layout.case, best.network))
+            self._follow("moving to the fine grid", plan, LEEWAY_INTERVALS)
+        self.bound = min(solve_linear_relaxation(self.layout, self.solves)[0], self.best_cost)
 
     def search_whole_model(self, node_limit: int | None) -> Outcome:
-        result = self._solve("searching", self.layout, node_limit, self.found[0].plan if self.found else None)
+        result = self._solve(
+            "searching",
+            self.layout,
+            build_model(self.layout),
+            node_limit,
+            self.found[0].plan if self.found else None,
+        )
         self.bound = max(self.bound, result.bound)
         return "limit" if self.found and result.outcome == "infeasible" else result.outcome
 
@@ -107,10 +133,13 @@ class Search:
         self.take_start()
         if node_limit is None:
             return self.search_whole_model(None)
-        shortlist = self.list_candidates(node_limit)
         if sum(len(run.intervals) - 1 for run in self.layout.runs) <= SMALL_MODEL_STEPS:
+            self.list_candidates(node_limit)
             return self.search_whole_model(node_limit)
-        self.lay_pipes(shortlist, node_limit)
+        if coarse := self._coarse_layout():
+            self.lay_pipes_coarsely(coarse, node_limit)
+        else:
+            self.lay_pipes(self.list_candidates(node_limit), node_limit)
         if self.solves.timed_out:
             return "time_limit"
         if relative_gap(self.best_cost, self.bound) <= self.layout.case.settings.solver.gap:

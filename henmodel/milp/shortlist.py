@@ -16,13 +16,15 @@ from henmodel.milp.sketch import sketches
 from henmodel.milp.slots import NEW, Slot
 from henmodel.milp.solves import Solves
 
-# Beyond this many pairs of a slot and an exchanger, the linear relaxation chooses which are kept.
-MOST_PAIRS = 40
+# Beyond these many slots, or pairs of a slot and an exchanger, the linear relaxation chooses which are kept.
+MOST_SLOTS = 16
+MOST_PAIRS = 100
+# Up to this many pairs, solves are quick enough for a shortlist of twice the length.
+FEW_PAIRS = 40
 # Exchangers kept for relocation to a slot, besides those that the linear relaxation sends there.
 BEST_FITS = 2
 IN_USE = 1e-6
 RELAXED_NODES = 50
-SKETCHES = 60
 
 
 @dataclass(frozen=True)
@@ -79,20 +81,29 @@ def _pair_count(layout: Layout) -> int:
     return sum(len(slot.pieces) for slot in layout.slots)
 
 
-def _narrowed(layout: Layout, solves: Solves) -> tuple[Layout, float | None]:
-    """The layout worth a search and, unless that is all of it, the linear relaxation's bound on the whole."""
-    lean = _without_twins(layout)
-    if _pair_count(lean) == _pair_count(layout) <= MOST_PAIRS:
-        return layout, None
+def solve_linear_relaxation(layout: Layout, solves: Solves) -> tuple[float, Layout]:
+    """Its bound on the whole model, and the part of the layout that it makes look promising."""
     model = build_model(layout, relaxed=True)
     for variable in (model.heat.exists, model.hardware.serves, model.hardware.action):
         variable.domain = UnitInterval
     result = solves.run("relaxing", model, None)
     if not result.incumbents or result.outcome != "optimal":
-        return lean, -math.inf
-    if _pair_count(lean) > MOST_PAIRS:
-        lean = _without_twins(layout.narrowed(_promising(model, layout, result.incumbents[0].value)))
-    return lean, result.incumbents[0].cost
+        return -math.inf, layout
+    best = result.incumbents[0]
+    # The relaxed model can't tell networks apart by their branches, so its cuts exclude too much.
+    return -math.inf if layout.request.exclude else best.cost, layout.narrowed(
+        _promising(model, layout, best.value)
+    )
+
+
+def _narrowed(layout: Layout, solves: Solves) -> tuple[Layout, float | None]:
+    """The layout worth a search and, unless the search will give one, a bound on the whole."""
+    lean = _without_twins(layout)
+    is_large = len(lean.slots) > MOST_SLOTS or _pair_count(lean) > MOST_PAIRS
+    if not is_large and _pair_count(lean) == _pair_count(layout) and not layout.request.exclude:
+        return layout, None
+    bound, promising = solve_linear_relaxation(layout, solves)
+    return _without_twins(promising) if is_large else lean, bound
 
 
 def make_shortlist(layout: Layout, solves: Solves, count: int) -> Shortlist:
@@ -100,7 +111,7 @@ def make_shortlist(layout: Layout, solves: Solves, count: int) -> Shortlist:
     layout, bound = _narrowed(layout, solves)
     model = build_model(layout, relaxed=True)
     candidates: list[Candidate] = []
-    count *= 2 if _pair_count(layout) <= MOST_PAIRS else 1
+    count *= 2 if _pair_count(layout) <= FEW_PAIRS else 1
     while len(candidates) < count and not solves.timed_out:
         result = solves.run("choosing matches", model, RELAXED_NODES)
         if bound is None:
@@ -109,14 +120,9 @@ def make_shortlist(layout: Layout, solves: Solves, count: int) -> Shortlist:
             break
         best = result.incumbents[0]
         assignment = read_assignment(model, best.value)
-        candidates.append(
-            Candidate(best.cost, assignment, tuple(sketches(model, layout, best.value, SKETCHES)))
-        )
+        candidates.append(Candidate(best.cost, assignment, tuple(sketches(model, layout, best.value))))
         changes = (
             1 - serves if key in assignment else serves for key, serves in model.hardware.serves.items()
         )
         model.loose_runs.not_listed_already.add(quicksum(changes) >= 1)
-    # The relaxed model can't tell networks apart by their branches, so its cuts exclude too much.
-    if bound is None or layout.request.exclude:
-        bound = -math.inf
-    return Shortlist(tuple(sorted(candidates, key=lambda c: c.cost)), bound)
+    return Shortlist(tuple(sorted(candidates, key=lambda c: c.cost)), -math.inf if bound is None else bound)

@@ -9,16 +9,22 @@ from henmodel.milp.blocks.parts import Model
 from henmodel.milp.job import Values
 from henmodel.milp.layout import Layout, Run
 from henmodel.milp.pipework import Stretch, lay_pipes
-from henmodel.milp.plan import read_assignment
-from henmodel.milp.readout import assemble, exchanger_names
+from henmodel.milp.plan import Assignment, exchanger_names, read_assignment
+from henmodel.milp.readout import assemble
+from henmodel.milp.slots import NEW
+from henmodel.network.economics import running_prices
 
 Extent = tuple[float, float, float]
 """An exchanger's centre, length and heat, each as a share of its stream's duty."""
+AT_THE_END: Extent = (2.0, 1e-3, 1e-3)
 Style = tuple[float, bool]
 """How far exchangers are shrunk about their centres, and whether those that still overlap form stages."""
 SERIES: Style = (0.0, True)
 STYLES = (SERIES, (0.3, True), (0.55, True), (0.8, True), (0.35, False), (0.65, False), (0.95, False))
 TICKS = 1000
+MOST_SKETCHES = 60
+# Refining a sketch takes about the square of the plant's streams, so a large plant gets fewer.
+SKETCH_WORK = 12_000
 
 
 def _extent(model: Model, layout: Layout, run: Run, value: Values) -> Extent:
@@ -63,18 +69,34 @@ def _pipes(stream: str, extents: Mapping[str, Extent], style: Style, rng: Random
     return lay_pipes(stream, _staged(stretches, heats) if is_staged else stretches)
 
 
-def sketches(model: Model, layout: Layout, value: Values, count: int) -> Iterator[Network]:
+def _idle_utilities(layout: Layout, assignment: Assignment) -> Assignment:
+    """A heater or cooler for each stream that has none, which frees the duties if approaches fail."""
+    case, filled, idle = layout.case, dict(assignment), set()
+    prices = running_prices(case)
+    for stream, runs in layout.runs_on.items():
+        offers = [(prices[n], run.slot.number, run) for run in runs for n in run.slot.match if n in prices]
+        if case.settings.limits.new_exchangers is None and not any(k in filled for _, k, _ in offers):
+            last = len(layout.grid[stream]) - 1
+            able = [
+                (price, k) for price, k, run in offers if NEW in run.slot.pieces and last in run.intervals
+            ]
+            idle.update((k, NEW) for _, k in sorted(able)[:1])
+    return frozenset(idle)
+
+
+def sketches(model: Model, layout: Layout, value: Values) -> Iterator[Network]:
     """First with every stream in one style, then each stream by lot. They may break limits on piping."""
-    names, rng = exchanger_names(layout, read_assignment(model, value)), Random(layout.request.seed)
-    extents = {
-        stream: {names[run.slot]: _extent(model, layout, run, value) for run in runs if run.slot in names}
-        for stream, runs in layout.runs_on.items()
-    }
-    seen = set()
-    for number in range(count):
-        is_plain, pipes = number < len(STYLES), []
-        for stream, on_stream in extents.items():
-            style = STYLES[number] if is_plain else rng.choice(STYLES)
+    assignment, rng, seen = read_assignment(model, value), Random(layout.request.seed), set()
+    namings = [
+        exchanger_names(layout, each)
+        for each in (assignment, assignment | _idle_utilities(layout, assignment))
+    ]
+    extents = {run: _extent(model, layout, run, value) for run in layout.runs if run.slot in namings[0]}
+    for number in range(min(max(SKETCH_WORK // len(layout.case.streams) ** 2, 2), MOST_SKETCHES)):
+        names, is_plain, pipes = namings[number % 2], number // 2 < len(STYLES), []
+        for stream, runs in layout.runs_on.items():
+            on_stream = {names[run.slot]: extents.get(run, AT_THE_END) for run in runs if run.slot in names}
+            style = STYLES[number // 2] if is_plain else rng.choice(STYLES)
             pipes += _pipes(
                 stream, on_stream, style if layout.may_branch(stream) else SERIES, None if is_plain else rng
             )

@@ -7,8 +7,9 @@ from functools import cached_property
 
 from henmodel.case.network import Exchanger
 from henmodel.case.settings import Match
-from henmodel.milp.cells import Cell, Intervals, counter_current, find_cells, interval_at
-from henmodel.milp.grid import SAME_BREAK, Grid, slices
+from henmodel.case.streams import Stream, Utility
+from henmodel.milp.cells import Cell, Intervals, counter_current, find_cells, intervals_over
+from henmodel.milp.grid import Grid, slices
 from henmodel.milp.pieces import Piece, price_pieces
 from henmodel.milp.scope import Scope
 from henmodel.network.rating import UTILITY_SPAN, Span
@@ -62,12 +63,7 @@ class Slot:
 
     def occupied(self, side: int) -> range:
         """The intervals over which the occupant runs; empty without one."""
-        if self.occupant is None:
-            return range(0)
-        first, last = self.occupant.spans[side]
-        margin = min(SAME_BREAK * last, (last - first) / 2)
-        intervals = self.sides[side]
-        return range(interval_at(intervals, first + margin), interval_at(intervals, last - margin) + 1)
+        return intervals_over(self.sides[side], self.occupant.spans[side]) if self.occupant else range(0)
 
 
 class SlotMaker:
@@ -94,7 +90,10 @@ class SlotMaker:
         return tuple(replace(slot, number=k) for k, slot in enumerate(filter(None, slots)))
 
     def _all_matches(self) -> list[Match]:
-        sides = [*(self.case.streams[name] for name in self.grid), *self.case.utilities.values()]
+        sides: list[Stream | Utility] = [
+            *(self.case.streams[name] for name in self.grid),
+            *self.case.utilities.values(),
+        ]
         return [(h.name, c.name) for h in sides for c in sides if (h.kind, c.kind) == ("hot", "cold")]
 
     def _place(self, exchanger: Exchanger) -> Span:

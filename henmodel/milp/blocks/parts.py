@@ -10,7 +10,7 @@ Model = Any
 Term = Any
 """A number, a variable, or a linear expression or relation of them."""
 
-# Pyomo answers anyone's `import scipy` by loading scipy.stats, a second's work. It still does so on first use.
+# Pyomo answers anyone's `import scipy` by a slow import of scipy.stats. Now it waits for first use.
 getattr(dependencies.DeferredImportCallbackFinder, "_callbacks", {}).pop("scipy", None)
 
 
