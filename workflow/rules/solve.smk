@@ -6,7 +6,8 @@ rule solve_scenario:
         f"{JOBS}/{{job}}/{LOG}",
     benchmark:
         f"{JOBS}/{{job}}/benchmark.tsv"
-    retries: SOLVE_ATTEMPTS
+    # Inside a cluster job, a retry would get no more memory or time.
+    retries: SOLVE_ATTEMPTS if workflow.is_main_process else 0
     conda:
         conda_environment
     threads: lambda wildcards: sweep.case(wildcards.job).settings.solver.threads
