@@ -18,6 +18,11 @@ class Effort:
     """Independent runs of the local search in a round."""
     work_per_run: float
 
+    @property
+    def screen_first(self) -> bool:
+        """A long search of the whole MILP pays only on matches that its relaxation has picked."""
+        return self.node_limit >= 100
+
 
 def plan_effort(case: Case) -> Effort:
     streams = len(case.streams)

@@ -11,6 +11,7 @@ from henmodel.case.network import Network
 from henmodel.engine.effort import MOST_STREAMS_IN_MILP, STREAMS_IN_WINDOW, plan_effort
 from henmodel.engine.pool import Pool
 from henmodel.engine.starts import choose_window, utilities_only
+from henmodel.milp.diagnosis import likely_causes
 from henmodel.milp.propose import Proposal, Request, propose, screen
 from henmodel.milp.solvers import check_solver
 from henmodel.network.baseline import Baseline
@@ -80,8 +81,8 @@ class _Scenario:
             left_s = max(self.deadline - time.time(), 0.0) * MILP_TIME_SHARE
             return replace(request, time_limit_s=left_s if math.isfinite(left_s) else None)
 
-        screened = replace(request, matches=screen(self.baseline, timed(request)))
-        proposal = propose(self.baseline, timed(screened), self.progress)
+        matches = screen(self.baseline, timed(request)) if self.effort.screen_first else None
+        proposal = propose(self.baseline, timed(replace(request, matches=matches)), self.progress)
         if not proposal.networks and proposal.outcome != "time_limit":
             patient = replace(request, node_limit=50 * self.effort.node_limit)
             proposal = propose(self.baseline, timed(patient), self.progress)
@@ -178,9 +179,10 @@ class _Scenario:
         if self.cut_short:
             return replace(solution, status="no_solution")
         if self.milp_infeasible:
-            return replace(
-                solution, status="infeasible", message="no network on the MILP's grid keeps the limits"
+            causes = (
+                "; ".join(likely_causes(self.baseline)) or "no network on the MILP's grid keeps the limits"
             )
+            return replace(solution, status="infeasible", message=causes)
         return replace(
             solution, status="no_solution", message="no network that was found passes the exact rating"
         )

@@ -1,8 +1,7 @@
 """Gives a structure its best duties and flows, by handing the part that has changed to the kernel."""
 
 import math
-import os
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Container, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +17,6 @@ SEARCH_TOLERANCE = 1e-6
 FINAL_TOLERANCE = 1e-10
 # Keeps rounding from taking a network past a limit on money or load.
 LIMIT_MARGIN = 2e-7
-TUNE = np.array(eval(os.environ.get("TUNE", "[0.3, 1.0, 1.0, 2, 10, 0.3]")) + [0] * 10, float)
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,7 @@ class Optimiser:
             or 1.0
         )
         self._sums = self._weighted_sums(goal.min_capital) / self.scale
-        self._leeway = 2 * max(costs.area_reduction, costs.area_addition, costs.new_shell or costs.new_unit)
+        self._leeway = 2.0 * max(costs.area_reduction, costs.area_addition, costs.new_shell or costs.new_unit)
 
     def _weighted_sums(self, min_capital: float) -> Floats:
         """The objective, then each limit, as weights on capital and the utility loads, and a constant."""
@@ -73,9 +71,13 @@ class Optimiser:
         piping_capital: float,
         streams: Collection[int] | None = None,
         cutoff: float = math.inf,
-        tolerance: float = SEARCH_TOLERANCE,
+        final: bool = False,
+        as_new: Container[int] = (),
     ) -> Design | None:
-        """None if it is infeasible or unlikely to cost under `cutoff`. Only `streams` may change."""
+        """None if it is infeasible or unlikely to cost under `cutoff`. Only `streams` may change.
+
+        The units in `as_new` are sized as if they were to be bought, whatever hardware they have.
+        """
         catalogue, states = self.catalogue, design.states
         pipings = design.pipings if streams is None else [design.pipings[stream] for stream in streams]
         sums = self._sums.copy()
@@ -89,13 +91,18 @@ class Optimiser:
                 design, [unit for unit in states if unit not in inside]
             )
         state, numbers = np.array([states[unit] for unit in ids]), np.array(ids)
+        priced = (
+            [catalogue.unit_id(catalogue.units[u].place, None) if u in as_new else u for u in ids]
+            if as_new
+            else numbers
+        )
         flows = np.array([flow for piping in pipings for flow in piping.flows])
         shadows = np.array(design.shadows) if design.shadows else np.zeros(len(sums))
-        before = TUNE[7]
+        iterations = np.zeros(1, np.int64)
         cost, within_limits = optimise(
             catalogue.segments,
             catalogue.options,
-            catalogue.unit_table.take(numbers),
+            catalogue.unit_table.take(priced),
             catalogue.side_table.reshape(-1, 2).take(numbers, axis=0).ravel(),
             numbers,
             np.array([edge for piping in pipings for edge in piping.edges]),
@@ -103,13 +110,16 @@ class Optimiser:
             shadows,
             state,
             flows,
+            iterations,
             cutoff / self.scale,
-            sum([states[unit][AVOIDABLE] for unit in ids]),
+            float(state[:, AVOIDABLE].sum()),
             self._leeway,
-            tolerance,
-            TUNE,
+            FINAL_TOLERANCE if final else SEARCH_TOLERANCE,
+            not final,
         )
-        self.work += (TUNE[7] - before) * (len(flows) - len(pipings) * 2 + 5) ** 2 * (len(ids) + 5) * 1e-5
+        # Fitted to run times, in units of the time that it takes to draw a move.
+        variables = len(flows) - len(ids)
+        self.work += 0.5 + iterations.item() * (len(ids) / 150 + variables**2 / 3800)
         if cost == math.inf:
             return None
         # A limit that is passed has no shadow price to speak of, so its price is raised step by step.

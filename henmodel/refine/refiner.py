@@ -6,12 +6,13 @@ from random import Random
 
 from henmodel.case.network import Network
 from henmodel.network.baseline import Baseline
+from henmodel.refine.assignment import Assigner
 from henmodel.refine.catalogue import Catalogue
 from henmodel.refine.design import Design, from_network, to_network
 from henmodel.refine.draft import Draft
 from henmodel.refine.kernel.arrays import DUTY
 from henmodel.refine.mending import mend
-from henmodel.refine.optimiser import FINAL_TOLERANCE, SEARCH_TOLERANCE, Goal, Optimiser
+from henmodel.refine.optimiser import Goal, Optimiser
 from henmodel.refine.structure import Structure
 
 MOST_OPEN_STREAMS = 16
@@ -25,6 +26,7 @@ class Refiner:
         self.catalogue = Catalogue(baseline)
         self.structure = Structure(self.catalogue)
         self.optimiser = Optimiser(self.catalogue, goal)
+        self._assigner = Assigner(self.structure)
         self._rng = rng
         self._costs: dict[int, float] = {}
 
@@ -60,6 +62,21 @@ class Refiner:
         self._costs[key] = math.inf if result is None else result.cost
         return result
 
+    def reassign(self, before: Design, draft: Draft) -> bool:
+        """Give a draft the hardware that suits it. False if it won't work with any."""
+        if (census := mend(draft, patient=False)) is None:
+            return False
+        structure, units = self.structure, self.catalogue.units
+        loose = {u for u in draft.states if units[u].hardware in structure.movable}
+        if len(census.relocated) + 1 >= structure.most_relocated:
+            loose &= {*census.relocated, *draft.fresh}
+        design = Design(tuple(draft.pipings), draft.states, shadows=before.shadows)
+        sized = self.optimiser.optimise(design, 0.0, self._open_streams(before, draft), as_new=loose)
+        if sized is not None:
+            draft.states = sized.states
+            self._assigner.assign(draft)
+        return sized is not None
+
     def settle(self, before: Design, draft: Draft, cutoff: float) -> Design | None:
         """The edited design, less any unit that it leaves idle. None if it won't get below `cutoff`."""
         if (design := self._optimise(before, draft, cutoff)) is None:
@@ -74,9 +91,9 @@ class Refiner:
         leaner = self._optimise(design, draft, min(cutoff, design.cost))
         return leaner if leaner is not None and leaner.cost < design.cost else design
 
-    def _again(self, design: Design, tolerance: float) -> Design | None:
+    def _again(self, design: Design, final: bool) -> Design | None:
         capital = self.structure.capital(design.pipings, self.structure.census(design.pipings, design.states))
-        return self.optimiser.optimise(design, capital, tolerance=tolerance)
+        return self.optimiser.optimise(design, capital, final=final)
 
     def adopt(self, network: Network) -> Design | None:
         """A network as a design, at infinite cost if its structure can't be made to work."""
@@ -85,14 +102,14 @@ class Refiner:
         best = latest = self.settle(design, Draft(design, self.structure, self._rng), math.inf)
         # Each pass learns more about what the limits on money and load cost at the margin.
         for _ in range(4 if latest is not None and any(latest.shadows) else 0):
-            if best is None or latest is None or (latest := self._again(latest, SEARCH_TOLERANCE)) is None:
+            if best is None or latest is None or (latest := self._again(latest, final=False)) is None:
                 break
             best = min(best, latest, key=lambda d: d.cost)
         return best or design
 
     def polish(self, design: Design) -> Design:
         """Converge far enough that no limit is passed even by a cent."""
-        return self._again(design, FINAL_TOLERANCE) or design
+        return self._again(design, final=True) or design
 
 
 def refine(baseline: Baseline, goal: Goal, networks: Iterable[Network]) -> list[Network]:

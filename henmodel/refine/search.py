@@ -15,7 +15,7 @@ from henmodel.refine.moves import Moves
 from henmodel.refine.optimiser import Goal
 from henmodel.refine.refiner import Refiner
 
-P = dict(cold=0.003, more=0.35) | eval(os.environ.get("P", "{}"))
+P = dict(cold=0.003, more=0.35, re=0.4) | eval(os.environ.get("P", "{}"))
 FURTHER_MOVE_CHANCE = P["more"]
 # A temperature is a share of the cost per exchanger, which makes it fit plants of any size and price.
 FINAL_TEMPERATURE = P["cold"]
@@ -50,7 +50,11 @@ class _Annealer:
             if not draft.states or not move(draft):
                 return None
             if self.rng.random() > FURTHER_MOVE_CHANCE:
-                return self.refiner.settle(design, draft, cutoff)
+                break
+        reassign = self.refiner.structure.movable and self.rng.random() < P["re"]
+        if reassign and not self.refiner.reassign(design, draft):
+            return None
+        return self.refiner.settle(design, draft, cutoff)
 
     def _note(self, design: Design) -> None:
         if design.cost >= self._entry_cost or not design.within_limits:

@@ -48,6 +48,7 @@ HOT, COLD = 0, 1
 
 # Columns of an edge. Nodes are numbered from upstream; edges are sorted by source.
 SOURCE, SINK, CARRIES, ON_SIDE, SPLIT = 0, 1, 2, 3, 4
+EDGE_COLUMNS = 5
 NO_UNIT = -1
 
 # Constraint rows of each unit, then of each edge. A row holds when its value is at most 0.

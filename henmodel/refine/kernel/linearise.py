@@ -33,7 +33,7 @@ from henmodel.refine.kernel.arrays import (
     Problem,
     Rows,
 )
-from henmodel.refine.kernel.jit import hot
+from henmodel.refine.kernel.jit import compiled, helper
 from henmodel.refine.kernel.physics import AREA_PER_KW, AT_HOT_END, VALUE, follow_streams, size_unit
 from henmodel.refine.kernel.qp import add_scaled, clear
 
@@ -42,7 +42,7 @@ SMALLEST_M2 = 1e-2
 POSITION_SLACK = 1e-8
 
 
-@hot
+@compiled
 def option_cost(option: Any, area_m2: float) -> tuple[float, float]:
     """The cost without its hinge, and its slope, continued smoothly beyond the option's range."""
     extra_m2 = area_m2 - option["from_m2"]
@@ -54,20 +54,20 @@ def option_cost(option: Any, area_m2: float) -> tuple[float, float]:
     )
 
 
-@hot
+@helper
 def _start_row(rows: Rows, row: int, value: float, cap: float) -> None:
     rows.values[row], rows.caps[row] = value, cap
     clear(rows.slopes, row)
 
 
-@hot
+@helper
 def _add_partials(target: Floats, row: int, factor: float, rows: Rows, unit: int, partial: int) -> None:
     for end in range(4):
         scale = factor * rows.partials[partial, end]
         add_scaled(target, row, scale, rows.span_slopes, 4 * unit + end, rows.slopes.shape[1])
 
 
-@hot
+@compiled
 def _unit_rows(problem: Problem, rows: Rows, unit: int, per_capital: float) -> float:
     """Gives the unit's approach as a share of the least allowed."""
     basis, slopes, partials, totals = problem.basis, rows.slopes, rows.partials, rows.totals
@@ -110,8 +110,8 @@ def _unit_rows(problem: Problem, rows: Rows, unit: int, per_capital: float) -> f
     capital, per_m2 = option_cost(option, area_m2)
     problem.state[unit, AREA], problem.state[unit, CAPITAL] = area_m2, capital
     totals[0, n] += capital
-    add_scaled(totals, n - n, per_m2 * area_per_kw, basis, unit, n)
-    _add_partials(totals, n - n, per_m2 * duty, rows, unit, AREA_PER_KW)
+    add_scaled(totals, 0, per_m2 * area_per_kw, basis, unit, n)
+    _add_partials(totals, 0, per_m2 * duty, rows, unit, AREA_PER_KW)
     load = problem.sides[2 * unit]["total"] + problem.sides[2 * unit + 1]["total"]
     if load:
         totals[load, n] += duty
@@ -119,7 +119,7 @@ def _unit_rows(problem: Problem, rows: Rows, unit: int, per_capital: float) -> f
     return float(closest_k / limits["min_approach_k"])
 
 
-@hot
+@compiled
 def _edge_rows(problem: Problem, rows: Rows, edge: int, flow: float) -> None:
     edges, slopes, state = problem.edges, rows.slopes, problem.state
     n, first = slopes.shape[1], len(state) * UNIT_ROWS + edge * EDGE_ROWS
@@ -147,7 +147,7 @@ def _edge_rows(problem: Problem, rows: Rows, edge: int, flow: float) -> None:
             add_scaled(slopes, row, -sign, rows.nodes, mixed, n)
 
 
-@hot
+@compiled
 def linearise(problem: Problem, rows: Rows, point: Floats, amounts: Floats) -> float:
     """Fill `rows` and the units' state. Gives the closest approach as a share of the least allowed."""
     sums, totals, n = problem.sums, rows.totals, problem.basis.shape[1]

@@ -16,7 +16,7 @@ from henmodel.refine.kernel.arrays import (
     Problem,
     Rows,
 )
-from henmodel.refine.kernel.jit import hot
+from henmodel.refine.kernel.jit import compiled, helper
 from henmodel.refine.kernel.qp import add_scaled, clear
 
 # Rows of `Rows.partials`. Columns 0-3 are derivatives by hot inlet, hot outlet, cold inlet and cold
@@ -27,7 +27,7 @@ VALUE = 4
 LEAST_FLOW = 1e-4
 
 
-@hot
+@compiled
 def follow_streams(problem: Problem, rows: Rows, amounts: Floats) -> None:
     """Fill in each unit's inlet and outlet positions and their slopes. `amounts` are duties, then flows.
 
@@ -77,7 +77,7 @@ def follow_streams(problem: Problem, rows: Rows, amounts: Floats) -> None:
             )
 
 
-@hot
+@compiled
 def _inverse_log_mean(a: float, b: float) -> tuple[float, float, float]:
     """One over the log mean, and its derivatives by both differences."""
     if abs(a - b) < 1e-4 * a:
@@ -87,13 +87,13 @@ def _inverse_log_mean(a: float, b: float) -> tuple[float, float, float]:
     return value, (1 / a - value) / (a - b), (value - 1 / b) / (a - b)
 
 
-@hot
+@helper
 def _copy(partials: Floats, target: int, source: int) -> None:
     for k in range(VALUE + 1):
         partials[target, k] = partials[source, k]
 
 
-@hot
+@compiled
 def size_unit(problem: Problem, unit: int, partials: Floats) -> None:
     """Walk from the hot end, slice by slice, filling in `partials`."""
     segments, state = problem.segments, problem.state
@@ -150,7 +150,7 @@ def size_unit(problem: Problem, unit: int, partials: Floats) -> None:
         at_start = False
 
 
-@hot
+@compiled
 def _add_slice(partials: Floats, resistance: float, least_gap_k: float) -> None:
     width = partials[SHARE, VALUE] - partials[LAST_SHARE, VALUE]
     inverse, by_first, by_second = _inverse_log_mean(

@@ -8,10 +8,9 @@ import math
 from typing import NamedTuple
 
 from henmodel.refine.kernel.arrays import LIMIT_CAP, Floats, Ints, Rows
-from henmodel.refine.kernel.jit import hot
+from henmodel.refine.kernel.jit import compiled, helper
 
 SLACK, ACTIVE, CAPPED = 0, 1, 2
-ROW_TOLERANCE = 1e-11
 
 
 class Factors(NamedTuple):
@@ -24,7 +23,7 @@ class Factors(NamedTuple):
     status: Ints
 
 
-@hot
+@helper
 def dot(a: Floats, i: int, b: Floats, j: int, n: int) -> float:
     total = 0.0
     for k in range(n):
@@ -32,14 +31,14 @@ def dot(a: Floats, i: int, b: Floats, j: int, n: int) -> float:
     return total
 
 
-@hot
+@helper
 def add_scaled(a: Floats, i: int, factor: float, b: Floats, j: int, n: int) -> None:
     if factor != 0.0:
         for k in range(n):
             a[i, k] += factor * b[j, k]
 
 
-@hot
+@helper
 def clear(a: Floats, i: int) -> None:
     for k in range(a.shape[1]):
         a[i, k] = 0.0
@@ -49,7 +48,7 @@ def clear(a: Floats, i: int) -> None:
 STEP, NORMAL, DIRECTION, DUAL = range(4)
 
 
-@hot
+@compiled
 def _invert_cholesky(hessian: Floats, lower: Floats, inverse: Floats) -> None:
     for i in range(len(hessian)):
         clear(inverse, i)
@@ -62,7 +61,7 @@ def _invert_cholesky(hessian: Floats, lower: Floats, inverse: Floats) -> None:
             inverse[i, j] /= lower[i, i]
 
 
-@hot
+@helper
 def _activate(factors: Factors, count: int, sign: float, length_squared: float) -> None:
     """Reflect the free directions so that the new row's normal lies along the first of them."""
     basis, triangle, vectors = factors.basis, factors.triangle, factors.vectors
@@ -78,14 +77,14 @@ def _activate(factors: Factors, count: int, sign: float, length_squared: float) 
     triangle[count, count] = sign * length
 
 
-@hot
+@helper
 def _rotate(a: Floats, i: int, first: int, last: int, cosine: float, sine: float) -> None:
     for k in range(first, last):
         upper, lower = a[i, k], a[i + 1, k]
         a[i, k], a[i + 1, k] = cosine * upper + sine * lower, cosine * lower - sine * upper
 
 
-@hot
+@helper
 def _release(factors: Factors, count: int, place: int) -> None:
     triangle = factors.triangle
     for j in range(place, count - 1):
@@ -96,10 +95,10 @@ def _release(factors: Factors, count: int, place: int) -> None:
         length = math.sqrt(triangle[j, j] ** 2 + triangle[j + 1, j] ** 2)
         cosine, sine = triangle[j, j] / length, triangle[j + 1, j] / length
         _rotate(triangle, j, j, count - 1, cosine, sine)
-        _rotate(factors.basis, j, j - j, len(factors.basis), cosine, sine)
+        _rotate(factors.basis, j, 0, len(factors.basis), cosine, sine)
 
 
-@hot
+@helper
 def _directions(factors: Factors, slopes: Floats, row: int, sign: float, count: int) -> float:
     """How the step and the active multipliers move with a row's multiplier; 0 if the step can't."""
     basis, triangle, vectors = factors.basis, factors.triangle, factors.vectors
@@ -120,7 +119,7 @@ def _directions(factors: Factors, slopes: Floats, row: int, sign: float, count: 
     return free if free > 1e-18 * whole else 0.0
 
 
-@hot
+@helper
 def _enforce(rows: Rows, factors: Factors, row: int, violation: float, count: int) -> int:
     """Move one row's multiplier until the row holds or reaches its other bound. Gives the active count."""
     multipliers, caps, vectors, status = rows.multipliers, rows.caps, factors.vectors, factors.status
@@ -159,7 +158,7 @@ def _enforce(rows: Rows, factors: Factors, row: int, violation: float, count: in
     return count + 1
 
 
-@hot
+@compiled
 def solve_qp(hessian: Floats, rows: Rows, factors: Factors, tolerance: float) -> None:
     """Leaves the solution in `factors.vectors[STEP]` and `rows.multipliers`."""
     values, slopes, caps, vectors, status = (
@@ -181,7 +180,7 @@ def solve_qp(hessian: Floats, rows: Rows, factors: Factors, tolerance: float) ->
         add_scaled(vectors, DIRECTION, rows.multipliers[row], slopes, row, n)
     for i in range(n):
         add_scaled(vectors, STEP, -dot(factors.basis, i, vectors, DIRECTION, n), factors.basis, i, n)
-    count = n - n
+    count = 0
     for _ in range(6 * n + 30):
         worst, violation = -1, tolerance
         for row in range(objective):

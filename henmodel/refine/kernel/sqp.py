@@ -13,15 +13,20 @@ from henmodel.refine.kernel.arrays import (
     MIN_AREA,
     UNIT_ROWS,
     Floats,
+    Ints,
     Problem,
     Rows,
 )
-from henmodel.refine.kernel.jit import hot
+from henmodel.refine.kernel.jit import compiled
 from henmodel.refine.kernel.linearise import linearise
 from henmodel.refine.kernel.qp import DIRECTION, DUAL, NORMAL, STEP, Factors, add_scaled, clear, dot, solve_qp
 
 # Below this share of the least approach, areas are too wild to steer by.
 USABLE_APPROACH = 0.3
+# Linearisation does not explain a violation as large as this; the structure is at fault.
+HOPELESS_VIOLATION = 0.05
+# A predicted cost is only trusted after this many iterations, unless the point is nearly optimal.
+PATIENCE = 3
 
 
 class Iterate(NamedTuple):
@@ -30,10 +35,11 @@ class Iterate(NamedTuple):
     hessian: Floats
     penalties: Floats
     stakes: Floats
-    tune: Floats
+    """The curvature that each variable is assumed to have by itself."""
+    iterations: Ints
 
 
-@hot
+@compiled
 def guess_hessian(problem: Problem, rows: Rows, iterate: Iterate, per_capital: float) -> None:
     """Area grows as one over the temperature difference, which gives most of the curvature."""
     hessian, n = iterate.hessian, len(iterate.point)
@@ -42,14 +48,14 @@ def guess_hessian(problem: Problem, rows: Rows, iterate: Iterate, per_capital: f
         hessian[i, i] = iterate.stakes[i]
     for unit in range(len(problem.units)):
         limits = problem.units[unit]
-        worth = iterate.tune[1] * per_capital * limits["typical_per_m2"] * abs(problem.state[unit, AREA])
+        worth = per_capital * limits["typical_per_m2"] * abs(problem.state[unit, AREA])
         for row in range(unit * UNIT_ROWS + HOT_END, unit * UNIT_ROWS + COLD_END + 1):
             gap = max(-rows.values[row], 0.0) + 0.02 * limits["min_approach_k"]
             for i in range(n):
                 add_scaled(hessian, i, worth / gap**2 * rows.slopes[row, i], rows.slopes, row, n)
 
 
-@hot
+@compiled
 def _violation(rows: Rows, least_cap: float) -> float:
     worst = 0.0
     for row in range(len(rows.values) - 1):
@@ -58,13 +64,13 @@ def _violation(rows: Rows, least_cap: float) -> float:
     return worst
 
 
-@hot
+@compiled
 def _move(iterate: Iterate, factors: Factors, share: float) -> None:
     for k in range(len(iterate.point)):
         iterate.point[k] += share * factors.vectors[STEP, k]
 
 
-@hot
+@compiled
 def _stays_violated(rows: Rows, factors: Factors) -> float:
     """The worst violation of a hard row that the linearised step would leave."""
     worst = 0.0
@@ -76,7 +82,7 @@ def _stays_violated(rows: Rows, factors: Factors) -> float:
     return worst
 
 
-@hot
+@compiled
 def untangle(problem: Problem, rows: Rows, iterate: Iterate, factors: Factors) -> bool:
     """Step to the nearest point with positive duties and no temperature cross, ignoring costs and areas."""
     n, last_left = len(iterate.point), math.inf
@@ -93,14 +99,14 @@ def untangle(problem: Problem, rows: Rows, iterate: Iterate, factors: Factors) -
             iterate.hessian[i, i] = 1.0
         solve_qp(iterate.hessian, rows, factors, 1e-7)
         left = _stays_violated(rows, factors)
-        if left > max(iterate.tune[5], 0.0) or left > 0.7 * last_left:
+        if left > HOPELESS_VIOLATION or left > 0.7 * last_left:
             return False
         last_left = left if left > 1e-6 else math.inf
         _move(iterate, factors, 1.0)
     return False
 
 
-@hot
+@compiled
 def _merit(rows: Rows, penalties: Floats) -> float:
     merit = rows.values[-1]
     for row in range(len(rows.values) - 1):
@@ -109,7 +115,7 @@ def _merit(rows: Rows, penalties: Floats) -> float:
     return float(merit)
 
 
-@hot
+@compiled
 def _cost(rows: Rows, tolerance: float) -> float:
     """The objective with its hinges, and a steep price on any limit passed."""
     cost = rows.values[-1]
@@ -121,7 +127,7 @@ def _cost(rows: Rows, tolerance: float) -> float:
     return float(cost)
 
 
-@hot
+@compiled
 def _update_hessian(rows: Rows, iterate: Iterate, vectors: Floats, share: float, curvature: float) -> None:
     """Powell's damped BFGS. `vectors[DIRECTION]` holds H.step, which is minus the last Lagrangian gradient."""
     n, objective = len(iterate.point), len(rows.values) - 1
@@ -141,7 +147,7 @@ def _update_hessian(rows: Rows, iterate: Iterate, vectors: Floats, share: float,
         add_scaled(iterate.hessian, i, -vectors[DIRECTION, i] / curvature, vectors, DIRECTION, n)
 
 
-@hot
+@compiled
 def _predict(rows: Rows, iterate: Iterate, vectors: Floats) -> tuple[float, float]:
     """Update the penalties; give the linearised cost and merit after the step."""
     n, objective, penalties = len(iterate.point), len(rows.values) - 1, iterate.penalties
@@ -159,7 +165,24 @@ def _predict(rows: Rows, iterate: Iterate, vectors: Floats) -> tuple[float, floa
     return cost, merit
 
 
-@hot
+@compiled
+def _search_line(
+    problem: Problem, rows: Rows, iterate: Iterate, factors: Factors, merit: float, gain: float
+) -> float:
+    """Take as much of the step as lowers the merit. Gives that share, which may be 0."""
+    share, taken = 1.0, 0.0
+    for trial in range(9):
+        _move(iterate, factors, share - taken)
+        closest = linearise(problem, rows, iterate.point, iterate.amounts)
+        change = _merit(rows, iterate.penalties) - merit
+        if share == 0 or (closest > USABLE_APPROACH and change <= 1e-13 - 0.01 * share * gain):
+            break
+        parabola = share * gain / (2 * (change + share * gain))
+        taken, share = share, share * min(0.5, max(0.15, parabola)) * (trial < 7)
+    return share
+
+
+@compiled
 def minimise(
     problem: Problem,
     rows: Rows,
@@ -167,20 +190,21 @@ def minimise(
     factors: Factors,
     cutoff: float,
     tolerance: float,
-    patience: int,
+    optimism: float,
 ) -> float:
     """The least cost found from the iterate's point, or infinity if it is infeasible or above `cutoff`.
 
-    It may give up on a hopeless point after `patience` iterations.
+    It gives up once even `optimism` times the step's curvature, taken off the predicted cost, leaves it
+    above `cutoff`. No optimism suits a start that was optimal before a small change.
     """
-    n, vectors = len(iterate.point), factors.vectors
+    n, vectors, patience = len(iterate.point), factors.vectors, PATIENCE if optimism else 0
     linearise(problem, rows, iterate.point, iterate.amounts)
     for row in range(len(iterate.penalties)):
         iterate.penalties[row] = 0.0
     last_left, stalls = math.inf, 0
-    for iteration in range(40 + 2 * n if tolerance > 1e-8 else 200 + 4 * n):
+    for iteration in range(100 + 3 * n):
         solve_qp(iterate.hessian, rows, factors, 0.1 * tolerance)
-        iterate.tune[7] += 1
+        iterate.iterations[0] += 1
         for i in range(n):
             vectors[DIRECTION, i] = dot(iterate.hessian, i, vectors, STEP, n)
         curvature = dot(vectors, DIRECTION, vectors, STEP, n)
@@ -190,35 +214,18 @@ def minimise(
         if blocked and (patience == 0 or left > 0.7 * last_left):
             return math.inf
         last_left = left if blocked else math.inf
-        if (
-            iteration >= patience
-            and not blocked
-            and predicted - iterate.tune[2] * curvature * patience > cutoff
-        ):
+        if iteration >= patience and not blocked and predicted - optimism * curvature > cutoff:
             return math.inf
         merit = _merit(rows, iterate.penalties)
         gain = merit - predicted_merit
         if gain < tolerance and _violation(rows, HARD_CAP) < tolerance:
             break
-        share = 1.0
-        _move(iterate, factors, share)
-        for _ in range(8):
-            closest = linearise(problem, rows, iterate.point, iterate.amounts)
-            iterate.tune[8] += 1
-            change = _merit(rows, iterate.penalties) - merit
-            if closest > USABLE_APPROACH and change <= 1e-13 - 0.01 * share * gain:
-                break
-            shorter = share * min(0.5, max(0.15, share * gain / (2 * (change + share * gain))))
-            _move(iterate, factors, shorter - share)
-            share = shorter
-        else:
-            _move(iterate, factors, -share)
-            linearise(problem, rows, iterate.point, iterate.amounts)
+        share = _search_line(problem, rows, iterate, factors, merit, gain)
+        if share == 0:
             stalls += 1
             if stalls == 2 or blocked:
                 break
             guess_hessian(problem, rows, iterate, problem.sums[0, 0])
-            continue
-        if not blocked and curvature > 1e-18:
+        elif not blocked and curvature > 1e-18:
             _update_hessian(rows, iterate, vectors, share, curvature)
     return _cost(rows, 10 * tolerance) if _violation(rows, HARD_CAP) < 10 * tolerance else math.inf

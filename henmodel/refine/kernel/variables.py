@@ -14,14 +14,14 @@ from henmodel.refine.kernel.arrays import (
     Ints,
     Records,
 )
-from henmodel.refine.kernel.jit import hot, inner
+from henmodel.refine.kernel.jit import allocating, compiled
 from henmodel.refine.kernel.qp import add_scaled
 
 BALANCE_TOLERANCE = 1e-6
 TYPICAL_FLOW = 0.3
 
 
-@hot
+@compiled
 def link_edges(pipework: Ints, ids: Ints, sides: Records, edges: Ints) -> int:
     """From rows of (stream, source, sink, unit id) to edges on one numbering. Gives the node count."""
     first, offset = 0, 0
@@ -44,7 +44,7 @@ def link_edges(pipework: Ints, ids: Ints, sides: Records, edges: Ints) -> int:
     return offset
 
 
-@inner
+@allocating
 def balance_duties(sides: Records, edges: Ints, state: Floats) -> tuple[Floats, Ints, bool]:
     """Eliminate the heat balances, one for each stream in each zone.
 
@@ -98,7 +98,7 @@ def balance_duties(sides: Records, edges: Ints, state: Floats) -> tuple[Floats, 
     return balances, pivots, True
 
 
-@inner
+@allocating
 def free_variables(
     units: Records, edges: Ints, state: Floats, flows: Floats, balances: Floats, pivots: Ints, nodes: int
 ) -> tuple[Floats, Floats, Floats]:
