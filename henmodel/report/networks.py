@@ -16,7 +16,7 @@ from henmodel.results.result import FIRST_NUMBERS, Result
 # What keeps a page usable is the number of exchangers drawn, over all its diagrams.
 MOST_EXCHANGERS_IN_DESIGNS = 6000
 MOST_EXCHANGERS_IN_FAMILIES = 1000
-MOST_FAMILIES = 12
+MOST_DESIGNS, MOST_FAMILIES = 500, 12
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def shown_designs(view: View) -> list[Shown]:
     if view.reference["design"] in holders:
         holders[view.reference["design"]] = view.reference["scenario"]
     shown, room = [], MOST_EXCHANGERS_IN_DESIGNS
-    for design in dict.fromkeys(_by_importance(view)):
+    for design in list(dict.fromkeys(_by_importance(view)))[:MOST_DESIGNS]:
         result = view.study.result(holders[design])
         shown.append(Shown(design, f"Design {design}", holders[design], result))
         room -= len(result.exchangers)

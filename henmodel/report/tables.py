@@ -10,6 +10,7 @@ import pandas as pd
 
 from henmodel.report import text
 from henmodel.report.figures.prices import robust_designs
+from henmodel.report.networks import Family
 from henmodel.report.view import View
 from henmodel.results.store import Result
 
@@ -203,14 +204,24 @@ def utility_table(result: Result) -> Table:
     return Table([_words("Utility", rows["utility"]), _words("Kind", rows["kind"]), *_known(rows, *keys)])
 
 
-def plan_table(plan: pd.DataFrame) -> Table:
+def _changes(result: Result) -> str:
+    """Who gets which work, or why there is none."""
+    if result.network is None:
+        return str(result.summary["message"])
+    actions = result.work["action"].replace(ACTIONS)
+    groups = result.work.groupby(actions, sort=False)["item"]
+    return "; ".join(f"{action} {', '.join(items)}" for action, items in groups)
+
+
+def plan_table(view: View, family: Family) -> Table:
+    plan, at_once = family.table, view.study.result(family.row["scenario"])
     return Table(
         [
             _words("Step", plan["label"]),
             _words("Status", map(text.status, plan["status"])),
             *_known(plan, "capital", "utility_saving", "roi", "marginal_roi"),
             *_known(plan, "cumulative_capital", "cumulative_saving", "cumulative_roi"),
-            _prose("Changes", plan["changes"].fillna("").where(plan["capital"].notna(), plan["message"])),
+            _prose("Changes", map(_changes, (*at_once.turnarounds, at_once))),
         ]
     )
 

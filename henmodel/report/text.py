@@ -119,6 +119,8 @@ def setting_value(key: str, value: Any) -> str:
     if not is_number(value):
         return {"[]": "none", "{}": "none"}.get(str(value), str(value))
     form = _setting(key)[1]
-    if form == "$":
-        return money(value, digits=7) if value >= 1e4 else f"${plain(value)}"
-    return f"{plain(100 * value)}%" if form == "%" else form.format(plain(value))
+    if form == "$" and value >= 1e4 and float(f"{value:.4g}") == value:
+        return money(value, digits=4)
+    shown = float(f"{value * (100 if form == '%' else 1):.7g}")
+    digits = f"{shown:,.7g}" if abs(shown) < 1 else plain(shown)
+    return {"$": "${}", "%": "{}%"}.get(form, form).format(digits)

@@ -4,12 +4,15 @@ import pytest
 from matplotlib.text import Text
 from pytest import approx
 
+from henmodel.network.assessment import assess
+from henmodel.network.baseline import Baseline
 from henmodel.network.solution import Solution
 from henmodel.report.build import charts, gather
 from henmodel.report.page import render_page
 from henmodel.report.style import house_style
+from henmodel.report.tables import plan_table
 from henmodel.report.workbook import render_workbook
-from tests.report.studies import make_study
+from tests.report.studies import BOLD, FORMULA, make_study, recovering
 
 BUDGETS = {"limits.budget": [0, 60_000, 200_000, None]}
 
@@ -41,6 +44,20 @@ def test_marginal_roi_is_each_steps_saving_over_its_capital_and_stops_at_the_hur
     assert "Highest net saving: $180k/yr for $257k" in words(figures["roi_vs_investment"])
     assert contents.recommendation.headline == "Invest $130k to save $189k a year in utilities."
     assert "returns 33.2% a year on it" in dict(contents.recommendation.points)["Why stop there"]
+
+
+def test_a_frontier_of_many_short_steps_stays_on_the_chart(tmp_path):
+    def recover(case, progress):
+        return Solution("solved", (assess(Baseline(case), recovering(case.settings.solver.seed)),))
+
+    # One long, weak first step pays the shell; 5 kW more at a time then return over 200%.
+    scenarios = {
+        f"{kw} kW": {"solver.seed": kw, "limits.budget": 20_000 + 56 * (kw - 300)}
+        for kw in range(310, 400, 5)
+    }
+    _, figures = look(tmp_path, solve=recover, scenarios=scenarios)
+    plot = figures["marginal_roi"].axes[0]
+    assert len(plot.patches) > 10 and 2 < max(bar.get_height() for bar in plot.patches) < plot.get_ylim()[1]
 
 
 def test_three_axes_never_join_different_prices(tmp_path):
@@ -101,6 +118,10 @@ def test_a_plan_shows_its_steps_beside_doing_it_all_at_once(tmp_path):
         member.title for kind in (contents.plans, contents.alternatives) for member in kind.shown[0].members
     ]
     assert shown == ["Turnaround 1", "Turnaround 2", "Alternative 2"]
+    assert (
+        plan_table(contents.view, contents.plans.shown[0]).columns[-1].cells[0].text
+        == f"enlarge {BOLD}; reduce {FORMULA}, F"
+    )
 
 
 def crash(case, progress):

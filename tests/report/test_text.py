@@ -27,7 +27,9 @@ def test_money_is_rounded_to_three_digits(amount, shown):
     ("key", "value", "shown"),
     [
         ("limits.budget", math.nan, "no limit"),
-        ("limits.budget", 1_234_567.0, "$1.234567M"),
+        ("limits.budget", 1_234_567.0, "$1,234,567"),
+        ("limits.budget", 1.25e6, "$1.25M"),
+        ("solver.gap", 1e-7, "1e-07"),
         ("limits.relocations", 2.0, "2"),
         ("splittable", None, "all"),
         ("splittable", "[]", "none"),

@@ -1,5 +1,6 @@
 """How an exchanger is drawn. Each kind of work has a colour and also words, so it reads without colour."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -66,7 +67,7 @@ class Symbol:
         drawing.labels += [label for label in labels if label.text]
 
 
-def symbol_of(row: Any, utility: str, show_work: bool) -> Symbol:
+def symbol_of(row: Any, utilities: Collection[str], show_work: bool) -> Symbol:
     """`row` is a row of a result's exchanger table."""
     kind = KINDS.get(row.area_action, "enlarged")
     if kind == "removed":
@@ -78,6 +79,7 @@ def symbol_of(row: Any, utility: str, show_work: bool) -> Symbol:
         f"{row.hot}: {text.number(row.hot_in_c, 1)} to {text.number(row.hot_out_c, 1)} °C\n"
         f"{row.cold}: {text.number(row.cold_in_c, 1)} to {text.number(row.cold_out_c, 1)} °C"
     )
+    utility = next((side for side in (row.hot, row.cold) if side in utilities), "")
     symbol = Symbol(row.exchanger, utility=utility, duty=duty, tooltip=tooltip)
     if not show_work:
         return symbol

@@ -83,28 +83,20 @@ def _plot(view: View, plot: Axes, column: str) -> Entries:
     return entries
 
 
-def _mark_best(view: View, plot: Axes, column: str) -> None:
-    entries = Entries()
+def _mark_best(view: View, plots: list[Axes], column: str) -> None:
+    """On the last plot, with the figures above the first."""
+    rings, labels = [], []
     for key, name, figure, marker in MARKS:
         row = view.row(view.base_prices[key])
         if row is None or text.is_missing(row[column]):
             continue
         value = text.percent(row["roi"]) if figure == "roi" else f"{text.money(row[figure])}/yr"
-        ring = canvas.ring(plot, row["capital"], row[column], marker)
-        entries.append((ring, f"{name}: {value} for {text.money(row['capital'])}"))
-    if entries:
+        rings.append(canvas.ring(plots[-1], row["capital"], row[column], marker))
+        labels.append(f"{name}: {value} for {text.money(row['capital'])}")
+    if rings:
         title = "At base prices" if len(view.price_sets) > 1 else None
-        handles, labels = zip(*entries, strict=True)
-        plot.legend(
-            handles,
-            labels,
-            loc="best",
-            title=title,
-            markerscale=0.6,
-            frameon=True,
-            edgecolor="none",
-            alignment="left",
-        )
+        place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0}
+        plots[0].legend(rings, labels, title=title, ncols=2, markerscale=0.6, alignment="left", **place)
 
 
 def roi_chart(view: View) -> Chart:
@@ -121,10 +113,10 @@ def roi_chart(view: View) -> Chart:
         return canvas.notice(name, title, f"No scenario invests anything, so none has an ROI. {outcome}")
     figure, (plot,) = canvas.new_figure()
     canvas.add_legend(figure, _plot(view, plot, "roi"))
-    plot.set_ylim(canvas.from_zero(view.solved["roi"], margin=0.12))
+    plot.set_ylim(canvas.from_zero(view.solved["roi"], margin=0.1))
     canvas.money_axis(plot.xaxis, canvas.INVESTMENT)
     canvas.percent_axis(plot.yaxis, "ROI (yearly utility saving ÷ investment)")
-    _mark_best(view, plot, "roi")
+    _mark_best(view, [plot], "roi")
     caption = (
         "A line joins only scenarios that share prices and costs, and skips any that pays more to save less."
     )
@@ -142,7 +134,7 @@ def saving_charts(view: View) -> Iterator[Chart]:
         plot.set_ylim(canvas.from_zero(view.solved[column], least_span=1000, margin=0.14))
         canvas.money_axis(plot.yaxis, f"{text.capitalised(column.replace('_', ' '))} ($/yr)", ticks=5)
     canvas.money_axis(plots[1].xaxis, canvas.INVESTMENT)
-    _mark_best(view, plots[1], "net_saving")
+    _mark_best(view, plots, "net_saving")
     canvas.add_legend(figure, entries)
     caption = "Net saving is the utility saving less the investment spread over the project's life."
     yield Chart("saving_vs_investment", "Saving against investment", caption, figure)

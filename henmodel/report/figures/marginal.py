@@ -36,8 +36,8 @@ def _chosen_sets(view: View, steps: pd.DataFrame) -> list[str]:
 
 def _top(steps: pd.DataFrame) -> float:
     """A sliver of capital with a huge return must not flatten the rest."""
-    wide = steps[steps["extra_capital"] >= 0.02 * steps.groupby("price_set")["capital"].transform("max")]
-    usual = max(steps["hurdle_rate"].max(), (wide if len(wide) else steps)["marginal_roi"].max())
+    bulk = np.quantile(steps["marginal_roi"], 0.98, weights=steps["extra_capital"], method="inverted_cdf")
+    usual = max(steps["hurdle_rate"].max(), bulk)
     return 1.22 * float(max(usual, min(steps["marginal_roi"].max(), 1.5 * usual)))
 
 
@@ -53,16 +53,19 @@ def _draw_steps(plot: Axes, steps: pd.DataFrame, prices: Any, label_share: float
         align="edge",
         color=colours,
         edgecolor="white",
-        linewidth=0.8 * (len(steps) < 80),
+        linewidth=0.8 * (steps["extra_capital"] > 0.3 * label_share * right),
+        antialiased=False,
     )
     plot.axhline(prices["hurdle_rate"], **HURDLE)
     last_labelled = -math.inf
     for start, width, roi in zip(starts, steps["extra_capital"], steps["marginal_roi"], strict=True):
         middle = start + width / 2
-        if (width > 0.7 * label_share * right or roi > top) and middle - last_labelled > label_share * right:
+        if (
+            width > 0.7 * label_share * right or roi > top
+        ) and middle - last_labelled > 1.3 * label_share * right:
             words = "↑" * bool(roi > top) + (text.percent(roi) if roi < 100 else "off the scale")
             canvas.annotate(
-                plot, words, (middle, min(roi, 0.86 * top)), (0, 7), ha="center", size=8, bbox=BACKING
+                plot, words, (middle, min(roi, 0.82 * top)), (0, 7), ha="center", size=8, bbox=BACKING
             )
             last_labelled = middle
     stop = prices["stop_capital"]

@@ -19,36 +19,41 @@ from henmodel.report.view import View
 from henmodel.results.wording import listed
 
 MOST_BARS, MOST_AXES, MOST_ANNOTATED_CELLS = 40, 4, 120
+PLOT_CHARACTERS = 74
 HEAT_MAP_AXES = ("limits.new_exchangers", "limits.relocations")
 
 
-def along(view: View, rows: pd.DataFrame, axis: str, plot: Axes) -> "pd.Series[float]":
-    """Label an x axis and give each row's place on it. Numbers are to scale, with any null beyond them."""
-    levels, words = view.levels(axis, rows), view.words.loc[rows.index, axis]
-    numbers = {
-        word: float(value) for word, value in zip(words, rows[axis], strict=True) if text.is_number(value)
-    }
-    places = {word: float(k) for k, word in enumerate(levels)}
-    ticks = {place: word for word, place in places.items()}
+def _scale(
+    axis: str, levels: list[str], numbers: dict[str, float]
+) -> tuple[dict[str, float], dict[float, str]]:
+    """Each level's place, and the ticks. Numbers are to scale, with any null or text beyond them."""
     values = np.sort(list(numbers.values()))
-    # Values that span decades, such as 35, 8,650 and 173,000, read better evenly spaced.
-    if len(values) > 2 and (len(values) > 8 or np.diff(values).min() > 0.1 * np.ptp(values)):
-        places, ticks = dict(numbers), {value: word for word, value in numbers.items()}
-        if len(values) > 7:
-            whole = all(value.is_integer() for value in numbers.values())
-            rounded = MaxNLocator(6, steps=canvas.ROUND_STEPS, integer=whole).tick_values(
-                values[0], values[-1]
-            )
-            ticks = {t: text.setting_value(axis, t) for t in rounded if values[0] <= t <= values[-1]}
-        for k, word in enumerate(levels[len(values) :], 1):
-            places[word] = values[-1] + k * 0.2 * np.ptp(values)
-            ticks[places[word]] = word
-    shown = list(ticks)[:: math.ceil(len(ticks) / 10)]
-    width = int(85 * plot.get_position().width / 0.775) // len(shown)
-    plot.set_xticks(shown, [canvas.wrapped(ticks[place], max(12, width)) for place in shown])
-    room = 0.06 * (max(places.values()) - min(places.values())) or 1.0
-    plot.set_xlim(min(places.values()) - room, max(places.values()) + room)
-    plot.set_xlabel(text.setting_title(axis))
+    # A few values that span decades, such as 35, 8,650 and 9,000,000, read better evenly spaced.
+    if len(values) < 3 or (len(values) < 9 and np.diff(values).min() < 0.03 * np.ptp(values)):
+        return {word: float(k) for k, word in enumerate(levels)}, {float(k): w for k, w in enumerate(levels)}
+    ticks = {value: word for word, value in numbers.items()}
+    if len(values) > 7:
+        whole = all(value.is_integer() for value in numbers.values())
+        rounded = MaxNLocator(6, steps=canvas.ROUND_STEPS, integer=whole).tick_values(values[0], values[-1])
+        ticks = {t: text.setting_value(axis, t) for t in rounded if values[0] <= t <= values[-1]}
+    beyond = {w: values[-1] + k * 0.2 * np.ptp(values) for k, w in enumerate(levels[len(values) :], 1)}
+    return numbers | beyond, ticks | {place: word for word, place in beyond.items()}
+
+
+def along(view: View, rows: pd.DataFrame, axis: str, plot: Axes) -> "pd.Series[float]":
+    """Label an x axis, leaving out ticks that would touch, and give each row's place on it."""
+    words = view.words.loc[rows.index, axis]
+    numbers = {w: float(value) for w, value in zip(words, rows[axis], strict=True) if text.is_number(value)}
+    places, ticks = _scale(axis, view.levels(axis, rows), numbers)
+    low, high = min(places.values()), max(places.values())
+    characters = min(max(map(len, ticks.values())), max(12, PLOT_CHARACTERS // len(ticks) - 2))
+    shown: list[float] = []
+    for place in sorted(ticks):
+        if not shown or place - shown[-1] >= (high - low) * (characters + 1) / PLOT_CHARACTERS:
+            shown.append(place)
+    plot.set_xticks(shown, [canvas.wrapped(ticks[place], characters) for place in shown])
+    room = 0.06 * (high - low) or 1.0
+    plot.set(xlim=(low - room, high + room), xlabel=text.setting_title(axis))
     return pd.Series([places[word] for word in words], rows.index, float)
 
 

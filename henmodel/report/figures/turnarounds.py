@@ -31,7 +31,7 @@ def plan_chart(name: str, label: str, plan: pd.DataFrame, hurdle_rate: float) ->
         clip_on=False,
     )
     for (x, y), numbers in done.groupby(["cumulative_capital", "cumulative_saving"])["step"]:
-        canvas.annotate(path, ", ".join(f"{step:.0f}" for step in numbers), (x, y), (-4, 10), ha="center")
+        canvas.annotate(path, ", ".join(f"{step:.0f}" for step in numbers), (x, y), (5, -8))
     path.set_xlim(canvas.from_zero([*capital, at_once["capital"]], 1000))
     path.set_ylim(canvas.from_zero([*saving, at_once["utility_saving"]], 1000, 0.12))
     canvas.money_axis(path.xaxis, "Investment so far ($)", ticks=4)
@@ -40,6 +40,16 @@ def plan_chart(name: str, label: str, plan: pd.DataFrame, hurdle_rate: float) ->
     rois, places = np.array([*steps["marginal_roi"], at_once["roi"]], dtype=float), range(len(plan))
     bars = returns.bar(places, np.nan_to_num(rois), 0.7, color=[BLUE] * len(steps) + [ORANGE])
     returns.bar_label(bars, [text.percent(roi) for roi in rois], padding=2, size=8 if len(plan) < 6 else 6)
+    for place in np.flatnonzero(plan["capital"].isna()):
+        canvas.annotate(
+            returns,
+            text.status(plan["status"][place]),
+            (place, 0),
+            (0, 16),
+            rotation=90,
+            ha="center",
+            va="bottom",
+        )
     returns.axhline(hurdle_rate, **HURDLE)
     returns.set_xticks(places, [*(f"{step:.0f}" for step in steps["step"]), "all at\nonce"])
     returns.set(xlabel="Turnaround", ylim=canvas.from_zero([*rois, hurdle_rate], margin=0.12))
