@@ -58,6 +58,14 @@ def _has_solution(highs: Any) -> bool:
     return bool(highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible)
 
 
+def _run(highs: Any) -> None:
+    highs.run()
+    # A network right at its approaches is feasible only within tolerances, which presolve can misjudge.
+    if OUTCOMES.get(highs.getModelStatus()) == "infeasible" and highs.getInfo().simplex_iteration_count <= 0:
+        highs.setOptionValue("presolve", "off")
+        highs.run()
+
+
 def _completed_start(job: Job, matrix: Matrix) -> Any | None:
     """The solver that found the best solution with the start's structure, if there is one."""
     if not job.start:
@@ -66,7 +74,7 @@ def _completed_start(job: Job, matrix: Matrix) -> Any | None:
     columns = np.array([matrix.column[id(variable)] for variable, _ in job.start], dtype=np.int32)
     values = np.array([value for _, value in job.start], dtype=float)
     highs.changeColsBounds(len(columns), columns, values, values)
-    highs.run()
+    _run(highs)
     return highs if _has_solution(highs) else None
 
 
@@ -92,7 +100,7 @@ def solve_with_highs(job: Job) -> Result:
     highs.cbMipInterrupt.subscribe(
         lambda e: job.on_progress(e.data_out.mip_primal_bound, e.data_out.mip_dual_bound)
     )
-    highs.run()
+    _run(highs)
     status = highs.getModelStatus()
     if status not in OUTCOMES:
         raise HenmodelError(f"HiGHS stopped with the status '{highs.modelStatusToString(status)}'")

@@ -30,8 +30,11 @@ def _objective_and_bound(layout: Layout, best: Found, cost_bound: float) -> tupl
         return score, score + room
     # No network's saving exceeds rate * capital by more than this, and none has less than the least capital.
     excess, least = room - best.cost, least_capital(layout)
-    above = 0.0 if excess < NO_MONEY else excess / least if least > 0 else math.nan
-    return score, layout.request.weights.per_capital + above
+    rate = layout.request.weights.per_capital
+    if excess < NO_MONEY:
+        return score, rate
+    # With a trifling least capital the bound is true but absurd, so one beyond twice the rate is left out.
+    return score, rate + excess / least if excess <= rate * least else math.nan
 
 
 def propose(baseline: Baseline, request: Request, progress: Callable[[str], None] | None = None) -> Proposal:

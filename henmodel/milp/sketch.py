@@ -62,7 +62,7 @@ def _staged(stretches: Sequence[Stretch], heats: Mapping[str, float]) -> list[St
 def _pipes(stream: str, extents: Mapping[str, Extent], style: Style, rng: Random | None) -> list[Pipe]:
     (shrinkage, is_staged), stretches = style, []
     for name, (centre, length, heat) in extents.items():
-        centre += rng.gauss(0, length / 8) if rng else 0.0
+        centre += rng.gauss(0, length / rng.choice((8, 3))) if rng else 0.0
         first, last = (round(TICKS * (centre + way * shrinkage * length / 2)) for way in (-1, 1))
         stretches.append(Stretch(name, first, last, min(heat / length, 1.0)))
     heats = {name: heat for name, (_, _, heat) in extents.items()}
@@ -71,7 +71,8 @@ def _pipes(stream: str, extents: Mapping[str, Extent], style: Style, rng: Random
 
 def _idle_utilities(layout: Layout, assignment: Assignment) -> Assignment:
     """A heater or cooler for each stream that has none, which frees the duties if approaches fail."""
-    case, filled, idle = layout.case, dict(assignment), set()
+    case, filled = layout.case, dict(assignment)
+    idle: set[tuple[int, str]] = set()
     prices = running_prices(case)
     for stream, runs in layout.runs_on.items():
         offers = [(prices[n], run.slot.number, run) for run in runs for n in run.slot.match if n in prices]

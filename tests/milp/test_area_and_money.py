@@ -43,7 +43,10 @@ def test_roi_is_reported_for_dinkelbachs_weights():
         Baseline(case), Request(Weights({"HU": 100, "CU": 10}, 5), 16, min_capital=1000)
     ).figures
     assert figures.objective == approx(110_000 / 3000, rel=0.01)
-    assert figures.bound >= figures.objective
+    assert math.isnan(figures.bound)
+    weights = Weights({"HU": 100, "CU": 10}, figures.objective)
+    settled = propose(Baseline(case), Request(weights, 16, min_capital=1000)).figures
+    assert settled.bound == approx(110_000 / 3000, rel=0.01)
 
 
 def test_a_new_design_minimises_total_annual_cost():

@@ -144,6 +144,12 @@ def test_a_counted_search_repeats_and_all_its_networks_balance(overrides):
     assert len(first.networks) > 10 and all(is_balanced(case, found) for found in first.networks)
 
 
+def test_a_solution_piped_on_a_coarse_grid_moves_to_the_fine_one():
+    proposal = ask(plant(FORK, costs={"split": 500}), 90, node_limit=1)
+    assert proposal.figures.intervals == 90 and proposal.networks[0].branches() == {"H": 1}
+    assert proposal.figures.objective == approx(12_500 / 5, rel=0.01)
+
+
 def test_the_time_limit_is_an_outcome_and_progress_is_reported(monkeypatch):
     monkeypatch.setattr("henmodel.milp.solves.PROGRESS_EVERY_S", 0)
     case, lines = load_case(CASES / "five_stream"), []
