@@ -37,16 +37,16 @@ def test_figures_are_in_the_objectives_own_units(settings, expected):
     assert (figures.objective, figures.bound) == (approx(expected, abs=20), approx(expected, abs=20))
 
 
-def test_roi_is_reported_for_dinkelbachs_weights():
-    case = idle(objective="roi", limits=NO_MOVES)
-    figures = propose(
-        Baseline(case), Request(Weights({"HU": 100, "CU": 10}, 5), 16, min_capital=1000)
-    ).figures
-    assert figures.objective == approx(110_000 / 3000, rel=0.01)
-    assert math.isnan(figures.bound)
-    weights = Weights({"HU": 100, "CU": 10}, figures.objective)
-    settled = propose(Baseline(case), Request(weights, 16, min_capital=1000)).figures
-    assert settled.bound == approx(110_000 / 3000, rel=0.01)
+def test_dinkelbachs_weights_reach_the_highest_roi_and_then_bound_it():
+    highest = max(110 * q / (1000 + 100 * q / (150 - q / 10)) for q in range(1001))
+    baseline, rate, steps = Baseline(idle(objective="roi", limits=NO_MOVES)), 5, []
+    for _ in range(3):
+        steps.append(
+            propose(baseline, Request(Weights({"HU": 100, "CU": 10}, rate), 16, min_capital=1000)).figures
+        )
+        rate = steps[-1].objective
+    assert steps[0].objective == approx(110_000 / 3000, rel=0.01) and math.isnan(steps[0].bound)
+    assert (steps[-1].objective, steps[-1].bound) == (approx(highest, rel=0.01), approx(highest, rel=0.01))
 
 
 def test_a_new_design_minimises_total_annual_cost():
