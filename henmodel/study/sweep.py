@@ -62,6 +62,7 @@ class Sweep:
         except OSError as error:
             sys.exit(f"error: the jobs could not be written to {Path.cwd()}: {error.strerror}")
         if not all(map(os.path.exists, self.solves(self.studies))):
+            print("Preparing the solver, which takes a minute the first time.", file=sys.stderr)
             # Otherwise each of the first jobs would compile the same kernels. A failure shows in their logs.
             subprocess.run([sys.executable, "-m", "henmodel.refine"], capture_output=True, check=False)
 

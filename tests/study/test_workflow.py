@@ -1,5 +1,7 @@
 """Snakemake itself, run on a tiny plant."""
 
+import zipfile
+
 import pytest
 
 from tests.study.folders import StudyFolder
@@ -24,6 +26,10 @@ def test_a_study_from_config_to_reports(tmp_path):
     assert not (folder.path / "results" / "ignored").exists()
 
     assert "Nothing to be done" in folder.snakemake("--configfile", "other.yaml")
+
+    folder.snakemake("--configfile", "other.yaml", "--report", "report.zip")
+    with zipfile.ZipFile(folder.path / "report.zip") as bundle:
+        assert any(name.endswith("marginal_roi.png") for name in bundle.namelist())
 
 
 def test_only_what_a_change_affects_is_solved(tmp_path):
