@@ -8,7 +8,7 @@ from random import Random
 
 from henmodel.case.case import Case
 from henmodel.case.network import Network
-from henmodel.engine.effort import MOST_STREAMS_IN_MILP, STREAMS_IN_WINDOW, plan_effort
+from henmodel.engine.effort import STREAMS_IN_WINDOW, plan_effort
 from henmodel.engine.pool import Pool
 from henmodel.engine.starts import choose_window, utilities_only
 from henmodel.milp.diagnosis import likely_causes
@@ -22,11 +22,11 @@ from henmodel.refine.refiner import refine
 from henmodel.refine.search import Run, search
 
 Progress = Callable[[str], None]
-FIRST_TEMPERATURE = 0.1
-LATER_TEMPERATURE = 0.05
 # Of the time that is left, the most that one MILP may take, so that its networks still get refined.
 MILP_TIME_SHARE = 0.4
 MOST_EXTRA_ROI_ROUNDS = 3
+# Each network of a window is refined as a whole plant, which is slow.
+NETWORKS_PER_WINDOW = 4
 
 
 class _Scenario:
@@ -41,7 +41,7 @@ class _Scenario:
         self.first = case.today if case.is_retrofit else utilities_only(self.baseline)
         self.pool.add([self.first] if self.first else [])
         self.proposed: list[Network] = []
-        self.milp: MilpFigures | None = None
+        self.milp = MilpFigures()
         self.milp_infeasible = self.cut_short = False
 
     @property
@@ -83,7 +83,7 @@ class _Scenario:
 
         matches = screen(self.baseline, timed(request)) if self.effort.screen_first else None
         proposal = propose(self.baseline, timed(replace(request, matches=matches)), self.progress)
-        if not proposal.networks and proposal.outcome != "time_limit":
+        if not proposal.networks and proposal.outcome == "limit" and request.start is None:
             patient = replace(request, node_limit=50 * self.effort.node_limit)
             proposal = propose(self.baseline, timed(patient), self.progress)
         self.cut_short |= proposal.outcome == "time_limit"
@@ -93,7 +93,7 @@ class _Scenario:
         """Around the best network so far: its temperatures shape the grid, and it is the start."""
         start = next((best.network for best in self.pool.best(1)), None)
         window = None
-        if len(self.case.streams) > MOST_STREAMS_IN_MILP and start is not None:
+        if self.effort.windows and start is not None:
             window = choose_window(self.case, start, STREAMS_IN_WINDOW, self.rng)
         goal = self.goal
         request = Request(
@@ -109,12 +109,12 @@ class _Scenario:
         proposal = self._ask(request)
         if not exclude:
             self.milp_infeasible = proposal.outcome == "infeasible"
-            if self.milp is None or self.settings.objective == "roi":
+            if math.isnan(self.milp.objective) or not math.isnan(proposal.figures.objective):
                 self.milp = proposal.figures
-        self.proposed = list(proposal.networks)
-        self.keep(refine(self.baseline, goal, proposal.networks))
+        self.proposed = list(proposal.networks[: NETWORKS_PER_WINDOW if self.effort.windows else None])
+        self.keep(refine(self.baseline, goal, self.proposed))
 
-    def run_search(self, temperature: float) -> None:
+    def run_search(self) -> None:
         starts = [best.network for best in self.pool.best(self.effort.runs)] or self.proposed
         starts = starts or ([self.first] if self.first else [])
         if not starts:
@@ -125,7 +125,7 @@ class _Scenario:
                 starts[k % len(starts)],
                 self.rng.randrange(2**31),
                 self.effort.work_per_run,
-                temperature,
+                self.effort.temperature,
                 keep,
                 self.deadline,
             )
@@ -153,8 +153,11 @@ class _Scenario:
             goal = self.goal
             self.say(f"round {number + 1}: MILP")
             self.run_milp()
+            for _ in range(self.effort.windows - 1):
+                if self.pool.best(1) and not self.time_is_up():
+                    self.run_milp()
             if self.settings.solver.local_search and not self.time_is_up():
-                self.run_search(LATER_TEMPERATURE if number else FIRST_TEMPERATURE)
+                self.run_search()
             settled = self.goal.weights.per_capital <= goal.weights.per_capital * (1 + 1e-4)
             if (number + 1 >= rounds and settled) or (self.milp_infeasible and not self.pool.best(1)):
                 break
@@ -168,9 +171,7 @@ class _Scenario:
 
     def solution(self) -> Solution:
         networks = tuple(self.pool.best(self.settings.alternatives))
-        solution = Solution(
-            "solved", networks, self.milp or MilpFigures(), time.time() - self.started, self.cut_short
-        )
+        solution = Solution("solved", networks, self.milp, time.time() - self.started, self.cut_short)
         if self.cut_short:
             found = "this is the best network so far" if networks else "no network had been found"
             solution = replace(solution, message=f"solver.time_limit was reached; {found}")

@@ -1,7 +1,6 @@
 """Simulated annealing over structures, each with its exactly optimised duties and flows."""
 
 import math
-import os
 import time
 from dataclasses import dataclass
 from itertools import accumulate
@@ -15,10 +14,9 @@ from henmodel.refine.moves import Moves
 from henmodel.refine.optimiser import Goal
 from henmodel.refine.refiner import Refiner
 
-P = dict(cold=0.003, more=0.35, re=0.4) | eval(os.environ.get("P", "{}"))
-FURTHER_MOVE_CHANCE = P["more"]
-# A temperature is a share of the cost per exchanger, which makes it fit plants of any size and price.
-FINAL_TEMPERATURE = P["cold"]
+FURTHER_MOVE_CHANCE = 0.35
+REASSIGN_CHANCE = 0.5
+COOLING = 0.1
 
 
 @dataclass(frozen=True)
@@ -26,8 +24,9 @@ class Run:
     start: Network
     seed: int
     work: float
-    """About one unit for each move tried, and more for the kernel's share in it."""
+    """Counted in moves on a small plant; a larger plant and the kernel's iterations count for more."""
     temperature: float
+    """At the start, as a share of an exchanger's worth, which makes it fit plants of any size and price."""
     keep: int
     """How many structurally different networks to return."""
     deadline: float = math.inf
@@ -42,6 +41,8 @@ class _Annealer:
         self._moves, self._odds = list(moves), list(accumulate(moves.values()))
         self._elite: dict[object, Design] = {}
         self._entry_cost = math.inf
+        # Getting from one good structure to another may take a few extra exchangers on the way.
+        self._detour = 4 * goal.weights.per_capital * baseline.case.settings.costs.new_unit
 
     def _neighbour(self, design: Design, cutoff: float) -> Design | None:
         draft = Draft(design, self.refiner.structure, self.rng)
@@ -51,7 +52,7 @@ class _Annealer:
                 return None
             if self.rng.random() > FURTHER_MOVE_CHANCE:
                 break
-        reassign = self.refiner.structure.movable and self.rng.random() < P["re"]
+        reassign = self.refiner.structure.movable and self.rng.random() < REASSIGN_CHANCE
         if reassign and not self.refiner.reassign(design, draft):
             return None
         return self.refiner.settle(design, draft, cutoff)
@@ -72,14 +73,14 @@ class _Annealer:
         if (design := refiner.adopt(run.start)) is None:
             return []
         self._note(design)
-        steps, cost_per_unit = 0, math.inf
-        while (done := (steps + refiner.optimiser.work) / run.work) < 1 and time.time() < run.deadline:
-            steps += 1
+        moves, cost_per_unit = 0.0, math.inf
+        while (done := (moves + refiner.optimiser.work) / run.work) < 1 and time.time() < run.deadline:
+            moves += 0.6 + len(design.states) / 25
             cutoff = design.cost
             if cutoff < math.inf:
                 cost_per_unit = min(cost_per_unit, abs(design.cost) / len(design.states))
-                temperature = run.temperature * (FINAL_TEMPERATURE / run.temperature) ** done
-                cutoff -= cost_per_unit * temperature * math.log(1 - self.rng.random())
+                temperature = (cost_per_unit + self._detour) * run.temperature * COOLING**done
+                cutoff -= temperature * math.log(1 - self.rng.random())
             if (neighbour := self._neighbour(design, cutoff)) is not None:
                 self._note(neighbour)
                 design = neighbour if neighbour.cost < cutoff else design

@@ -129,7 +129,7 @@ def _cost(rows: Rows, tolerance: float) -> float:
 
 @compiled
 def _update_hessian(rows: Rows, iterate: Iterate, vectors: Floats, share: float, curvature: float) -> None:
-    """Powell's damped BFGS. `vectors[DIRECTION]` holds H.step, which is minus the last Lagrangian gradient."""
+    """Powell's damped BFGS. `vectors[DIRECTION]` holds H.step, minus the last Lagrangian gradient."""
     n, objective = len(iterate.point), len(rows.values) - 1
     change, blend = NORMAL, DUAL
     clear(vectors, change)
