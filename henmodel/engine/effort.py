@@ -8,15 +8,14 @@ from henmodel.case.case import Case
 MOST_STREAMS_IN_MILP = 14
 STREAMS_IN_WINDOW = 8
 
-# Rounds, branch-and-bound nodes, and work as a multiple of the default.
-_LEVELS = {"quick": (1, 1, 0.15), "default": (2, 20, 1.0), "thorough": (5, 200, 5.0)}
+# The node limit of each round's MILP, and the local search's work as a multiple of the default.
+_LEVELS = {"quick": ((1,), 0.15), "default": ((20, 20), 1.0), "thorough": ((20, 20, 20, 200), 5.0)}
 
 
 @dataclass(frozen=True)
 class Effort:
-    rounds: int
-    """Each asks the MILP and then searches locally."""
-    node_limit: int
+    node_limits: tuple[int, ...]
+    """One for each round, which asks the MILP and then searches locally."""
     windows: int
     """MILPs in a round, each on a window; 0 for one on the whole plant."""
     runs: int
@@ -24,19 +23,14 @@ class Effort:
     work_per_run: float
     temperature: float
 
-    @property
-    def screen_first(self) -> bool:
-        """A long search of the whole MILP pays only on matches that its relaxation has picked."""
-        return self.node_limit >= 100
-
 
 def plan_effort(case: Case) -> Effort:
     streams = len(case.streams)
-    rounds, node_limit, multiple = _LEVELS[case.settings.solver.effort]
-    work = multiple * min(3200.0 * streams**2, 40_000.0 * streams, 2e6 + 5000.0 * streams) / rounds
+    node_limits, multiple = _LEVELS[case.settings.solver.effort]
+    work = multiple * min(2400.0 * streams**2, 28_000.0 * streams, 6e5 + 8000.0 * streams) / len(node_limits)
     if streams <= MOST_STREAMS_IN_MILP:
-        runs = 2 if multiple < 1 else 6
-        return Effort(rounds, node_limit, 0, runs, work / runs, 0.12)
+        runs = 2 if multiple < 1 else 4
+        return Effort(node_limits, 0, runs, work / runs, 0.09)
     # A large plant has too many ways to go wrong to be shaken as hard, or to be searched many times over.
-    windows = streams // (8 if multiple < 1 else 4)
-    return Effort(rounds, max(1, node_limit // 20), windows, 2, work / 2, 1.0 / streams)
+    windows = streams // (8 if multiple < 1 else 5)
+    return Effort((1,) * len(node_limits), windows, 2, work / 2, 1.0 / streams)

@@ -13,6 +13,7 @@ from henmodel.engine.pool import Pool
 from henmodel.engine.starts import choose_window, utilities_only
 from henmodel.milp.diagnosis import likely_causes
 from henmodel.milp.propose import Proposal, Request, propose, screen
+from henmodel.milp.search import WHOLE_MODEL_NODES
 from henmodel.milp.solvers import check_solver
 from henmodel.network.baseline import Baseline
 from henmodel.network.economics import objective_weights
@@ -37,6 +38,7 @@ class _Scenario:
         self.baseline = Baseline(case)
         self.pool = Pool(self.baseline)
         self.effort = plan_effort(case)
+        self.node_limit = self.effort.node_limits[0]
         self.rng = Random(case.settings.solver.seed)
         self.first = case.today if case.is_retrofit else utilities_only(self.baseline)
         self.pool.add([self.first] if self.first else [])
@@ -81,10 +83,10 @@ class _Scenario:
             left_s = max(self.deadline - time.time(), 0.0) * MILP_TIME_SHARE
             return replace(request, time_limit_s=left_s if math.isfinite(left_s) else None)
 
-        matches = screen(self.baseline, timed(request)) if self.effort.screen_first else None
+        matches = screen(self.baseline, timed(request)) if self.node_limit >= WHOLE_MODEL_NODES else None
         proposal = propose(self.baseline, timed(replace(request, matches=matches)), self.progress)
         if not proposal.networks and proposal.outcome == "limit" and request.start is None:
-            patient = replace(request, node_limit=50 * self.effort.node_limit)
+            patient = replace(request, node_limit=max(WHOLE_MODEL_NODES, 50 * self.node_limit))
             proposal = propose(self.baseline, timed(patient), self.progress)
         self.cut_short |= proposal.outcome == "time_limit"
         return proposal
@@ -103,7 +105,7 @@ class _Scenario:
             open_streams=window,
             min_capital=goal.min_capital,
             exclude=exclude,
-            node_limit=self.effort.node_limit,
+            node_limit=self.node_limit,
             seed=self.rng.randrange(2**31),
         )
         proposal = self._ask(request)
@@ -146,11 +148,11 @@ class _Scenario:
         self.time_is_up()
 
     def run(self) -> None:
-        rounds = self.effort.rounds
+        rounds = len(self.effort.node_limits)
         for number in range(rounds + MOST_EXTRA_ROI_ROUNDS):
             if self.time_is_up():
                 return
-            goal = self.goal
+            goal, self.node_limit = self.goal, self.effort.node_limits[number % rounds]
             self.say(f"round {number + 1}: MILP")
             self.run_milp()
             for _ in range(self.effort.windows - 1):

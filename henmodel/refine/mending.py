@@ -99,9 +99,7 @@ def mend(draft: Draft, patient: bool) -> Census | None:
         census = draft.structure.census(draft.pipings, draft.states)
         mended = _mend_one(draft, census)
         if mended is None:
-            return (
-                census if all(piping.edges[0][3] >= 0 or piping.units for piping in draft.pipings) else None
-            )
+            return census if all(piping.units for piping in draft.pipings) else None
         if not mended:
             return None
     return None

@@ -36,8 +36,7 @@ class Moves:
 
     def _some_hardware(self, draft: Draft, place: Place) -> str | None:
         """New, or one of the existing exchangers that serve nowhere."""
-        spare = self.structure.census((), draft.states).spare if self.structure.baseline.home else []
-        fitting = [name for name in spare if draft.may_serve(name, place)]
+        fitting = [name for name in self.structure.spare(draft.states) if draft.may_serve(name, place)]
         home, match = self.structure.baseline.home, draft.catalogue.match(place)
         if (own := [name for name in fitting if home[name] == match]) and draft.rng.random() < 0.7:
             return draft.rng.choice(own)

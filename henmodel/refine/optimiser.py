@@ -120,7 +120,7 @@ class Optimiser:
         # Fitted to run times, in units of the time that it takes to draw a move.
         variables = len(flows) - len(ids)
         self.work += 0.5 + iterations.item() * (len(ids) / 80 + variables**2 / 2000)
-        if cost == math.inf:
+        if not math.isfinite(cost):
             return None
         # A limit that is passed has no shadow price to speak of, so its price is raised step by step.
         for k in np.flatnonzero(shadows >= LIMIT_CAP):

@@ -59,7 +59,7 @@ class Refiner:
         result = self.optimiser.optimise(design, capital, self._open_streams(before, draft), cutoff)
         if len(self._costs) > MOST_REMEMBERED:
             self._costs.clear()
-        self._costs[key] = math.inf if result is None else result.cost
+        self._costs[key] = cutoff if result is None else result.cost
         return result
 
     def reassign(self, before: Design, draft: Draft) -> bool:

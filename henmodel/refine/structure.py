@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from henmodel.case.settings import Match
@@ -46,20 +46,20 @@ class Structure:
         self._orders: dict[object, frozenset[str] | None] = {}
         self._room: dict[Match, tuple[float, float]] = {}
 
-    def census(self, pipings: Sequence[Piping], units: Iterable[int]) -> Census:
-        known, serving, new, relocated = self.catalogue.units, set(), [], []
-        for unit in units:
-            hardware = known[unit].hardware
-            if hardware is None:
-                new.append(unit)
-            elif known[unit].relocated:
-                relocated.append(unit)
-            serving.add(hardware)
-        split = []
-        for stream, (piping, today) in enumerate(zip(pipings, self.branches_today, strict=False)):
-            if (gained := len(piping.edges) - piping.edges[-1][2] - today) > 0:
-                split += [stream] * gained
-        return Census(new, relocated, [name for name in self.baseline.home if name not in serving], split)
+    def census(self, pipings: Sequence[Piping], units: Collection[int]) -> Census:
+        known = self.catalogue.units
+        new = [unit for unit in units if known[unit].hardware is None]
+        split = [
+            stream
+            for stream, (piping, today) in enumerate(zip(pipings, self.branches_today, strict=True))
+            for _ in range(piping.branches - today)
+        ]
+        return Census(new, [unit for unit in units if known[unit].relocated], self.spare(units), split)
+
+    def spare(self, units: Iterable[int]) -> list[str]:
+        known = self.catalogue.units
+        serving = {known[unit].hardware for unit in units}
+        return [name for name in self.baseline.home if name not in serving]
 
     def room(self, match: Match) -> tuple[float, float]:
         """The most exchangers on a match, and the most new ones."""
@@ -70,10 +70,10 @@ class Structure:
     def crowded(self, units: Iterable[int], new: list[int]) -> Match | None:
         """A match with more exchangers than it may have."""
         known = self.catalogue.units
-        for which, counted in enumerate((units, new if self.baseline.case.settings.limits.per_match else ())):
-            for match, count in Counter([known[unit].match for unit in counted]).items():
-                if count > self.room(match)[which]:
-                    return match
+        for match, count in Counter([known[unit].match for unit in units]).items():
+            most, most_new = self.room(match)
+            if count > most or (count > most_new and sum(known[u].match == match for u in new) > most_new):
+                return match
         return None
 
     def _repiped(self, piping: Piping) -> frozenset[str] | None:

@@ -56,7 +56,7 @@ def _invert_cholesky(hessian: Floats, lower: Floats, inverse: Floats) -> None:
         for j in range(i):
             lower[i, j] = (hessian[i, j] - dot(lower, i, lower, j, j)) / lower[j, j]
             add_scaled(inverse, i, -lower[i, j], inverse, j, j + 1)
-        lower[i, i] = math.sqrt(max(hessian[i, i] - dot(lower, i, lower, i, i), 1e-12 * hessian[i, i]))
+        lower[i, i] = math.sqrt(max(hessian[i, i] - dot(lower, i, lower, i, i), 1e-12 * abs(hessian[i, i])))
         for j in range(i + 1):
             inverse[i, j] /= lower[i, i]
 

@@ -27,6 +27,8 @@ USABLE_APPROACH = 0.3
 HOPELESS_VIOLATION = 0.05
 # A predicted cost is only trusted after this many iterations, unless the point is nearly optimal.
 PATIENCE = 3
+# A step cut to less than this shows that the Hessian has gone wrong.
+LEAST_SHARE = 1e-3
 
 
 class Iterate(NamedTuple):
@@ -62,6 +64,15 @@ def _violation(rows: Rows, least_cap: float) -> float:
         if rows.caps[row] >= least_cap:
             worst = max(worst, rows.values[row])
     return worst
+
+
+@compiled
+def _largest_multiplier(rows: Rows) -> float:
+    """Rows that nearly repeat or contradict each other get huge ones, which say nothing about curvature."""
+    largest = 0.0
+    for row in range(len(rows.values) - 1):
+        largest = max(largest, rows.multipliers[row])
+    return largest
 
 
 @compiled
@@ -208,6 +219,8 @@ def minimise(
         for i in range(n):
             vectors[DIRECTION, i] = dot(iterate.hessian, i, vectors, STEP, n)
         curvature = dot(vectors, DIRECTION, vectors, STEP, n)
+        if not math.isfinite(curvature):
+            return math.inf
         left = _stays_violated(rows, factors)
         blocked = left > tolerance
         predicted, predicted_merit = _predict(rows, iterate, vectors)
@@ -221,11 +234,11 @@ def minimise(
         if gain < tolerance and _violation(rows, HARD_CAP) < tolerance:
             break
         share = _search_line(problem, rows, iterate, factors, merit, gain)
-        if share == 0:
+        if share < LEAST_SHARE:
             stalls += 1
-            if stalls == 2 or blocked:
+            if stalls == 3 or blocked:
                 break
             guess_hessian(problem, rows, iterate, problem.sums[0, 0])
-        elif not blocked and curvature > 1e-18:
+        elif curvature > 1e-18 and _largest_multiplier(rows) < 0.05 * HARD_CAP:
             _update_hessian(rows, iterate, vectors, share, curvature)
     return _cost(rows, 10 * tolerance) if _violation(rows, HARD_CAP) < 10 * tolerance else math.inf
