@@ -11,13 +11,13 @@ from henmodel.case.network import Network
 from henmodel.engine.effort import STREAMS_IN_WINDOW, plan_effort
 from henmodel.engine.pool import Pool
 from henmodel.engine.starts import choose_window, utilities_only
-from henmodel.milp.diagnosis import likely_causes
 from henmodel.milp.propose import Proposal, Request, propose, screen
 from henmodel.milp.search import WHOLE_MODEL_NODES
 from henmodel.milp.solvers import check_solver
 from henmodel.network.baseline import Baseline
 from henmodel.network.economics import objective_weights
 from henmodel.network.solution import MilpFigures, Solution
+from henmodel.refine.kernel.optimise import compile_kernel
 from henmodel.refine.optimiser import Goal
 from henmodel.refine.refiner import refine
 from henmodel.refine.search import Run, search
@@ -25,6 +25,7 @@ from henmodel.refine.search import Run, search
 Progress = Callable[[str], None]
 # Of the time that is left, the most that one MILP may take, so that its networks still get refined.
 MILP_TIME_SHARE = 0.4
+MOST_ROI_STEPS = 6
 MOST_EXTRA_ROI_ROUNDS = 3
 # Each network of a window is refined as a whole plant, which is slow.
 NETWORKS_PER_WINDOW = 4
@@ -38,7 +39,6 @@ class _Scenario:
         self.baseline = Baseline(case)
         self.pool = Pool(self.baseline)
         self.effort = plan_effort(case)
-        self.node_limit = self.effort.node_limits[0]
         self.rng = Random(case.settings.solver.seed)
         self.first = case.today if case.is_retrofit else utilities_only(self.baseline)
         self.pool.add([self.first] if self.first else [])
@@ -72,26 +72,26 @@ class _Scenario:
 
     def keep(self, networks: list[Network]) -> None:
         self.pool.add(networks)
-        for _ in range(6 if self.settings.objective == "roi" else 0):
+        for _ in range(MOST_ROI_STEPS if self.settings.objective == "roi" else 0):
             goal = self.goal
             self.pool.add(refine(self.baseline, goal, [best.network for best in self.pool.best(5)]))
             if self.goal.weights.per_capital < goal.weights.per_capital * (1 + 1e-7):
                 return
 
-    def _ask(self, request: Request) -> Proposal:
+    def _ask(self, request: Request, node_limit: int) -> Proposal:
         def timed(request: Request) -> Request:
             left_s = max(self.deadline - time.time(), 0.0) * MILP_TIME_SHARE
             return replace(request, time_limit_s=left_s if math.isfinite(left_s) else None)
 
-        matches = screen(self.baseline, timed(request)) if self.node_limit >= WHOLE_MODEL_NODES else None
+        matches = screen(self.baseline, timed(request)) if node_limit >= WHOLE_MODEL_NODES else None
         proposal = propose(self.baseline, timed(replace(request, matches=matches)), self.progress)
         if not proposal.networks and proposal.outcome == "limit" and request.start is None:
-            patient = replace(request, node_limit=max(WHOLE_MODEL_NODES, 50 * self.node_limit))
+            patient = replace(request, node_limit=max(WHOLE_MODEL_NODES, 50 * node_limit))
             proposal = propose(self.baseline, timed(patient), self.progress)
         self.cut_short |= proposal.outcome == "time_limit"
         return proposal
 
-    def run_milp(self, exclude: tuple[Network, ...] = ()) -> None:
+    def run_milp(self, node_limit: int, exclude: tuple[Network, ...] = ()) -> None:
         """Around the best network so far: its temperatures shape the grid, and it is the start."""
         start = next((best.network for best in self.pool.best(1)), None)
         window = None
@@ -105,10 +105,10 @@ class _Scenario:
             open_streams=window,
             min_capital=goal.min_capital,
             exclude=exclude,
-            node_limit=self.node_limit,
+            node_limit=node_limit,
             seed=self.rng.randrange(2**31),
         )
-        proposal = self._ask(request)
+        proposal = self._ask(request, node_limit)
         if not exclude:
             self.milp_infeasible = proposal.outcome == "infeasible"
             if math.isnan(self.milp.objective) or not math.isnan(proposal.figures.objective):
@@ -147,29 +147,31 @@ class _Scenario:
             self.say(f"local search {number} of {len(runs)} done")
         self.time_is_up()
 
-    def run(self) -> None:
+    def run_rounds(self) -> None:
         rounds = len(self.effort.node_limits)
         for number in range(rounds + MOST_EXTRA_ROI_ROUNDS):
             if self.time_is_up():
                 return
-            goal, self.node_limit = self.goal, self.effort.node_limits[number % rounds]
+            goal, node_limit = self.goal, self.effort.node_limits[number % rounds]
             self.say(f"round {number + 1}: MILP")
-            self.run_milp()
+            self.run_milp(node_limit)
             for _ in range(self.effort.windows - 1):
                 if self.pool.best(1) and not self.time_is_up():
-                    self.run_milp()
+                    self.run_milp(node_limit)
             if self.settings.solver.local_search and not self.time_is_up():
                 self.run_search()
             settled = self.goal.weights.per_capital <= goal.weights.per_capital * (1 + 1e-4)
             if (number + 1 >= rounds and settled) or (self.milp_infeasible and not self.pool.best(1)):
-                break
+                return
+
+    def find_alternatives(self) -> None:
         wanted = self.settings.alternatives
         for _ in range(wanted - 1):
             known = tuple(best.network for best in self.pool.best(wanted))
             if not known or (len(known) == wanted and self.settings.solver.local_search) or self.time_is_up():
                 return
             self.say("alternatives: MILP")
-            self.run_milp(exclude=known)
+            self.run_milp(self.effort.node_limits[0], known)
 
     def solution(self) -> Solution:
         networks = tuple(self.pool.best(self.settings.alternatives))
@@ -182,8 +184,10 @@ class _Scenario:
         if self.cut_short:
             return replace(solution, status="no_solution")
         if self.milp_infeasible:
-            causes = (
-                "; ".join(likely_causes(self.baseline)) or "no network on the MILP's grid keeps the limits"
+            from henmodel.milp.diagnosis import likely_causes
+
+            causes = "; ".join(
+                likely_causes(self.baseline) or ["no network on the MILP's grid keeps the limits"]
             )
             return replace(solution, status="infeasible", message=causes)
         return replace(
@@ -193,6 +197,9 @@ class _Scenario:
 
 def solve_case(case: Case, progress: Progress | None = None) -> Solution:
     check_solver(case.settings)
+    # Before the clock starts, so that the first solve on a machine gets as much done as any other.
+    compile_kernel(progress)
     scenario = _Scenario(case, progress)
-    scenario.run()
+    scenario.run_rounds()
+    scenario.find_alternatives()
     return scenario.solution()

@@ -5,7 +5,6 @@ several exchangers right at once.
 """
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from henmodel.refine.catalogue import Place
 from henmodel.refine.draft import Draft
@@ -46,6 +45,8 @@ class Assigner:
 
     def assign(self, draft: Draft) -> None:
         """Refit the draft's units, whose states hold the areas that they would like."""
+        from scipy.optimize import linear_sum_assignment  # slow to import, and only relocation needs it
+
         structure, known, rng = self._structure, draft.units, draft.rng
         units = [
             u for u in draft.states if known[u].hardware is None or known[u].hardware in structure.movable

@@ -186,7 +186,7 @@ def possible_places(structure: Structure) -> list[Place]:
     """Every allowed match and zone in which the hot side starts hotter than the cold one."""
     baseline, catalogue = structure.baseline, structure.catalogue
     case, count = baseline.case, catalogue.stream_count
-    kinds = [side.kind for side in (*case.streams.values(), *case.utilities.values())]
+    kinds = [(case.streams.get(name) or case.utilities[name]).kind for name in catalogue.names]
     today, places = set(baseline.home.values()), []
     for zone in range(baseline.zones.count):
         inlets_c = {

@@ -1,9 +1,11 @@
 """How the kernel is compiled."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -14,23 +16,42 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract", "nsz"},
     "no_cfunc_wrapper": True,
 }
+_jit: Any = numba.njit  # its type stubs leave out some options
 
 
 def allocating(function: Function) -> Function:
     """For a function that compiled code calls."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, _jit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def compiled(function: Function) -> Function:
     """The same without reference counting, which is faster but can't allocate."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
+    return cast(Function, _jit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
 
 
 def helper(function: Function) -> Function:
     """Like `compiled`, but not compiled anew for each constant that it is called with."""
-    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
+    return register_jitable(_nrt=False, **_OPTIONS)(function)
 
 
 def entry(function: Function) -> Function:
     """For a function that Python calls; it is cached on disk."""
-    return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    return cast(Function, _jit(cache=True, **_OPTIONS)(function))
+
+
+class _Announcer(event.Listener):
+    def __init__(self, progress: Callable[[str], None] | None) -> None:
+        self._progress = progress
+
+    def on_start(self, event: object) -> None:
+        if self._progress is not None:
+            self._progress("compiling the refinement; this happens once and takes up to half a minute")
+            self._progress = None
+
+    def on_end(self, event: object) -> None:
+        """The solve's own progress follows."""
+
+
+def announcing_compilation(progress: Callable[[str], None] | None) -> AbstractContextManager[object]:
+    listening: Any = event.install_listener
+    return cast(AbstractContextManager[object], listening("numba:compile", _Announcer(progress)))

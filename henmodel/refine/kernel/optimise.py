@@ -27,7 +27,7 @@ from henmodel.refine.kernel.arrays import (
     Records,
     Rows,
 )
-from henmodel.refine.kernel.jit import allocating, compiled, entry
+from henmodel.refine.kernel.jit import allocating, announcing_compilation, compiled, entry
 from henmodel.refine.kernel.options import choose_options, try_options
 from henmodel.refine.kernel.physics import PARTIAL_ROWS, VALUE
 from henmodel.refine.kernel.qp import Factors, add_scaled, clear
@@ -173,9 +173,10 @@ _SOURCES = sorted(Path(__file__).parent.glob("*.py"))
 optimise = _compile(zlib.crc32(b"".join(path.read_bytes() for path in _SOURCES)))
 
 
-def compile_kernel() -> None:
+def compile_kernel(progress: Callable[[str], None] | None = None) -> None:
     """Compile now, or load from the cache, by optimising a structure with nothing in it."""
     tables = (np.zeros(0, kind) for kind in (SEGMENT, OPTION, UNIT, SIDE))
     structure = np.zeros(0, np.int64), np.zeros((0, 4), np.int64), np.zeros((1, 2))
     results = np.zeros(1), np.zeros((0, STATE_COLUMNS)), np.zeros(0), np.zeros(1, np.int64)
-    optimise(*tables, *structure, *results, 0.0, 0.0, 0.0, 1.0, False)
+    with announcing_compilation(progress):
+        optimise(*tables, *structure, *results, 0.0, 0.0, 0.0, 1.0, False)
