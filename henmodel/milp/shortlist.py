@@ -64,15 +64,24 @@ def _promising(model: Model, layout: Layout, value: Values) -> Assignment:
     return frozenset(pairs)
 
 
+def _is_capped(layout: Layout, slot: Slot) -> bool:
+    """The limits on shells, not the heat on offer, bound a new exchanger here."""
+    return layout.baseline.terms(None, slot.match).cheapest(1.001 * slot.pieces[NEW][-1].max_m2) is None
+
+
 def _without_twins(layout: Layout) -> Layout:
-    """Without pipework, one new exchanger on a match does all that two could."""
+    """Without pipework, one new exchanger on a match does all that two could, unless its size is capped."""
     firsts = {(s.match, s.zone): s for s in reversed(layout.slots) if s.home_of is None}
     return layout.narrowed(
         frozenset(
             (slot.number, name)
             for slot in layout.slots
             for name in slot.pieces
-            if slot.home_of or slot.is_tied or name != NEW or slot is firsts[slot.match, slot.zone]
+            if slot.home_of
+            or slot.is_tied
+            or name != NEW
+            or slot is firsts[slot.match, slot.zone]
+            or _is_capped(layout, slot)
         )
     )
 

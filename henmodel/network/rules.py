@@ -36,7 +36,7 @@ def money_faults(case: Case, result: Figures) -> Iterator[str]:
     if limits.min_investment is not None and capital < limits.min_investment * (1 - LIMIT_TOLERANCE):
         yield f"limits.min_investment is {limits.min_investment:,.0f}, and it spends {capital:,.0f}"
     if limits.payback_years is not None and capital > limits.payback_years * saving * (1 + LIMIT_TOLERANCE):
-        yield f"limits.payback_years is {limits.payback_years:g}, and {capital:,.0f} saves {saving:,.0f} a year"
+        yield f"limits.payback_years is {limits.payback_years:g}, and {capital:,.0f} saves {saving:,.0f}/yr"
 
 
 def capacity_faults(case: Case, loads_kw: Mapping[str, float]) -> Iterator[str]:

@@ -21,6 +21,8 @@ class Draft:
         self.pipings, self.states = list(design.pipings), dict(design.states)
         self.fresh: list[int] = []
         """The units that the move is about, which mending the limits should spare."""
+        self.resized: list[int] = []
+        """Streams whose units' states have changed, even if their pipework has not."""
 
     def any_unit(self) -> int:
         """Often one near what has just changed, so that the steps of a move work together."""

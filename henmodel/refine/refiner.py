@@ -35,6 +35,7 @@ class Refiner:
         if len(draft.pipings) <= MOST_OPEN_STREAMS or before.cost == math.inf:
             return None
         streams = [k for k, piping in enumerate(draft.pipings) if piping is not before.pipings[k]]
+        streams += [stream for stream in draft.resized if stream not in streams]
         for stream in streams:
             for unit in draft.pipings[stream].units:
                 near = draft.units[unit].streams
@@ -71,9 +72,10 @@ class Refiner:
         if len(census.relocated) + 1 >= structure.most_relocated:
             loose &= {*census.relocated, *draft.fresh}
         design = Design(tuple(draft.pipings), draft.states, shadows=before.shadows)
-        sized = self.optimiser.optimise(design, 0.0, self._open_streams(before, draft), as_new=loose)
+        streams = self._open_streams(before, draft)
+        sized = self.optimiser.optimise(design, 0.0, streams, as_new=loose)
         if sized is not None:
-            draft.states = sized.states
+            draft.states, draft.resized = sized.states, streams or list(range(len(draft.pipings)))
             self._assigner.assign(draft)
         return sized is not None
 
