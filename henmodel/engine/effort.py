@@ -27,10 +27,10 @@ class Effort:
 def plan_effort(case: Case) -> Effort:
     streams = len(case.streams)
     node_limits, multiple = _LEVELS[case.settings.solver.effort]
-    work = multiple * min(2400.0 * streams**2, 28_000.0 * streams, 6e5 + 8000.0 * streams) / len(node_limits)
+    work = multiple * min(2400.0 * streams**2, 28_000.0 * streams, 3e5 + 6000.0 * streams) / len(node_limits)
     if streams <= MOST_STREAMS_IN_MILP:
         runs = 2 if multiple < 1 else 4
         return Effort(node_limits, 0, runs, work / runs, 0.09)
     # A large plant has too many ways to go wrong to be shaken as hard, or to be searched many times over.
-    windows = streams // (8 if multiple < 1 else 5)
+    windows = max(1, streams // (16 if multiple < 1 else 8))
     return Effort((1,) * len(node_limits), windows, 2, work / 2, 1.0 / streams)
