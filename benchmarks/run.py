@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[1]
 CASES = ROOT / "config" / "cases"
 PAPER_INTERVALS = {"five_stream": 132, "crude_unit": 84}
 NEW_DESIGNS = {"four_stream_new": 154_997, "ten_stream_new": 64_844}
-PARTS = "published", "plain", "repeats", "milp_alone", "intervals", "new_designs", "scale"
+PARTS = "published", "plain", "repeats", "milp_alone", "intervals", "new_designs", "threads", "scale"
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -132,6 +132,12 @@ class Benchmark:
             (n, m.summary["total_annual_cost"], NEW_DESIGNS[n], m.seconds, m.peak_mb) for n, m in runs.items()
         ]
         print_table("New designs", ("Case", "Ours, $/yr", "Published", "Time, s", "Memory, MB"), rows)
+
+    def threads(self) -> None:
+        base = Task("crude_unit-base", CASES / "crude_unit")
+        runs = {1: self.timed(base), 2: self.timed(base.variant("2_threads", "solver.threads=2"))}
+        rows = [(count, m.summary["net_saving"], m.seconds) for count, m in runs.items()]
+        print_table("Threads", ("Threads", "Net saving, $/yr", "Time, s"), rows)
 
     def scale(self) -> None:
         rows = []

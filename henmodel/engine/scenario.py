@@ -27,8 +27,6 @@ Progress = Callable[[str], None]
 MILP_TIME_SHARE = 0.4
 MOST_ROI_STEPS = 6
 MOST_EXTRA_ROI_ROUNDS = 3
-# Each network of a window is refined as a whole plant, which is slow.
-NETWORKS_PER_WINDOW = 4
 
 
 class _Scenario:
@@ -113,8 +111,8 @@ class _Scenario:
             self.milp_infeasible = proposal.outcome == "infeasible"
             if math.isnan(self.milp.objective) or not math.isnan(proposal.figures.objective):
                 self.milp = proposal.figures
-        self.proposed = list(proposal.networks[: NETWORKS_PER_WINDOW if self.effort.windows else None])
-        self.keep(refine(self.baseline, goal, self.proposed))
+        self.proposed = list(proposal.networks)
+        self.keep(refine(self.baseline, goal, self.proposed, window))
 
     def run_search(self) -> None:
         starts = [best.network for best in self.pool.best(self.effort.runs)] or self.proposed

@@ -73,7 +73,9 @@ def from_network(catalogue: Catalogue, network: Network) -> Design | None:
             return None
         hardware = exchanger.name if exchanger.name in baseline.home else None
         ids[exchanger.name] = unit = vacant_id(catalogue, place, hardware, states)
-        states[unit] = fresh_state(exchanger.duty_kw)
+        option = baseline.terms(hardware, exchanger.match).cheapest(rated.area_m2)
+        sizing = (rated.area_m2, option.cost(rated.area_m2)) if option else (0.0, 0.0)
+        states[unit] = exchanger.duty_kw, *rated.hot_span, *rated.cold_span, *sizing, 0.0
     pipings = tuple(
         _piping(number, [p for p in network.pipes if p.stream == name], ids)
         for number, name in enumerate(baseline.case.streams)

@@ -1,7 +1,7 @@
 """Turns a structure, from the MILP or from a move, into a design with exact areas and the best duties."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from random import Random
 
 from henmodel.case.network import Network
@@ -22,20 +22,26 @@ SECOND_CHANCE = 0.05
 
 
 class Refiner:
-    def __init__(self, baseline: Baseline, goal: Goal, rng: Random) -> None:
+    def __init__(
+        self, baseline: Baseline, goal: Goal, rng: Random, window: Container[str] | None = None
+    ) -> None:
+        """With a `window`, the duties on other streams are left as they are."""
         self.catalogue = Catalogue(baseline)
         self.structure = Structure(self.catalogue)
         self.optimiser = Optimiser(self.catalogue, goal)
         self._assigner = Assigner(self.structure)
         self._rng = rng
+        self._window = (
+            None if window is None else [k for k, s in enumerate(baseline.case.streams) if s in window]
+        )
         self._costs: dict[int, float] = {}
 
     def _open_streams(self, before: Design, draft: Draft) -> list[int] | None:
         """On a large plant, the streams that changed and those nearest to them."""
-        if len(draft.pipings) <= MOST_OPEN_STREAMS or before.cost == math.inf:
+        if self._window is None and (len(draft.pipings) <= MOST_OPEN_STREAMS or before.cost == math.inf):
             return None
         streams = [k for k, piping in enumerate(draft.pipings) if piping is not before.pipings[k]]
-        streams += [stream for stream in draft.resized if stream not in streams]
+        streams += [stream for stream in self._window or draft.resized if stream not in streams]
         for stream in streams:
             for unit in draft.pipings[stream].units:
                 near = draft.units[unit].streams
@@ -95,7 +101,7 @@ class Refiner:
 
     def _again(self, design: Design, final: bool) -> Design | None:
         capital = self.structure.capital(design.pipings, self.structure.census(design.pipings, design.states))
-        return self.optimiser.optimise(design, capital, final=final)
+        return self.optimiser.optimise(design, capital, self._window, final=final)
 
     def adopt(self, network: Network) -> Design | None:
         """A network as a design, at infinite cost if its structure can't be made to work."""
@@ -114,9 +120,11 @@ class Refiner:
         return self._again(design, final=True) or design
 
 
-def refine(baseline: Baseline, goal: Goal, networks: Iterable[Network]) -> list[Network]:
+def refine(
+    baseline: Baseline, goal: Goal, networks: Iterable[Network], window: Container[str] | None = None
+) -> list[Network]:
     """Each network with its best duties and branch flows, leaving out those that can't be made to work."""
-    refiner = Refiner(baseline, goal, Random(0))
+    refiner = Refiner(baseline, goal, Random(0), window)
     designs = (refiner.adopt(network) for network in networks)
     return [
         to_network(refiner.catalogue, refiner.polish(d)) for d in designs if d is not None and d.within_limits
