@@ -21,7 +21,7 @@ PLANT = {
     "exchangers.csv": "exchanger,hot,cold,duty_kw,area_m2,hot_order,cold_order\n"
     "heater,HU,C,1100,5.5,,1\ncooler,H,CU,1500,16.2,1,\n",
     "case.yaml": "dt_min: 10\nintervals: 8\nsolver: {effort: quick}\n"
-    "costs: {new_unit: 1000, new_area_per_m2: 100}\n",
+    "costs: {new_unit: 1000, new_area_per_m2: 100}\nlimits: {relocations: 0}\n",
 }
 
 
