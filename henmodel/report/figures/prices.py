@@ -15,7 +15,7 @@ from henmodel.report.style import BLUE, GREEN, GREY, INK, ORANGE, PALE
 from henmodel.report.view import View
 
 MOST_DESIGNS = 12
-DIRECTIONS = {"lower than base": BLUE, "higher than base": ORANGE, "other than base": GREY}
+DIRECTIONS = {"setting lowered": BLUE, "setting raised": ORANGE, "setting changed": GREY}
 
 
 def _centre(view: View, limit_axes: list[str]) -> Any:
