@@ -1,5 +1,6 @@
 """How much work each effort setting means. Everything is counted, so a busy machine changes nothing."""
 
+import math
 from dataclasses import dataclass
 
 from henmodel.case.case import Case
@@ -22,15 +23,19 @@ class Effort:
     """Independent runs of the local search in a round."""
     work_per_run: float
     temperature: float
+    piped_rounds: float = math.inf
+    """After these, the MILP only chooses matches: its pipework seldom beats that of a searched network."""
 
 
 def plan_effort(case: Case) -> Effort:
     streams = len(case.streams)
-    node_limits, multiple = _LEVELS[case.settings.solver.effort]
-    work = multiple * min(2400.0 * streams**2, 28_000.0 * streams, 3e5 + 6000.0 * streams) / len(node_limits)
+    solver = case.settings.solver
+    node_limits, multiple = _LEVELS[solver.effort]
+    work = multiple * min(240.0 * streams**3, 28_000.0 * streams, 3e5 + 6000.0 * streams) / len(node_limits)
     if streams <= MOST_STREAMS_IN_MILP:
         runs = 2 if multiple < 1 else 4
-        return Effort(node_limits, 0, runs, work / runs, 0.09)
+        piped_rounds = 1 if solver.local_search and multiple <= 1 else math.inf
+        return Effort(node_limits, 0, runs, work / runs, 0.09, piped_rounds)
     # A large plant has too many ways to go wrong to be shaken as hard, or to be searched many times over.
     windows = max(1, streams // (16 if multiple < 1 else 8))
     return Effort((1,) * len(node_limits), windows, 2, work / 2, 1.0 / streams)

@@ -29,6 +29,8 @@ class Request:
     """Networks whose structure is not to be proposed."""
     node_limit: int | None = None
     """Most nodes in each solve, and with that how many solves; counts repeat on a busy machine."""
+    sketches_suffice: bool = False
+    """If the start is a solution, lay no pipes: the caller will search around the sketches."""
     time_limit_s: float | None = None
     seed: int = 0
 

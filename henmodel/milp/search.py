@@ -91,6 +91,8 @@ class Search:
         return shortlist
 
     def lay_pipes(self, shortlist: Shortlist, node_limit: int) -> None:
+        if self.found and self.layout.request.sketches_suffice:
+            return
         better = [c.assignment for c in shortlist.candidates[:PIPED_TOGETHER] if c.cost < self.best_cost]
         if better and not self.solves.timed_out:
             layout = self.layout.narrowed(self._with_utilities(frozenset().union(*better)))

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linprog
 
 from henmodel.case.case import Case
 from henmodel.case.streams import Kind, Stream, Utility
@@ -113,6 +112,8 @@ def _cascade_rows(case: Case) -> tuple[list[list[float]], list[float]]:
 
 def utility_targets(case: Case) -> UtilityTargets:
     """A linear programme: first leave as little heat unmet as possible, then pay as little as possible."""
+    from scipy.optimize import linprog  # slow to import, and a solve seldom needs it
+
     utilities = list(case.utilities.values())
     scale_kw = sum(stream.duty_kw for stream in case.streams.values())
     rows, bounds = _cascade_rows(case)
