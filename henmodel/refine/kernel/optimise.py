@@ -72,8 +72,13 @@ def _price_limits(sums: Floats, shadows: Floats, priced: Floats) -> None:
         clear(priced, k)
         priced[k, -1] = -math.inf if k else 0.0
     for k in range(len(sums)):
-        add_scaled(priced, 0, shadows[k] if k else 1.0, sums, k, columns)
-    priced[0, 0] = max(priced[0, 0], 0.1 * sums[0, 0])
+        if sums[k, 0] >= 0:
+            add_scaled(priced, 0, shadows[k] if k else 1.0, sums, k, columns)
+    # A least investment rewards capital. Its row is priced so low that capital still costs something.
+    for k in range(len(sums)):
+        if sums[k, 0] < 0:
+            most = (priced[0, 0] - 0.1 * sums[0, 0]) / -sums[k, 0]
+            add_scaled(priced, 0, min(shadows[k], most), sums, k, columns)
 
 
 @compiled
