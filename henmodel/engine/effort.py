@@ -33,6 +33,8 @@ def plan_effort(case: Case) -> Effort:
     node_limits, multiple = _LEVELS[solver.effort]
     work = multiple * min(240.0 * streams**3, 28_000.0 * streams, 3e5 + 6000.0 * streams) / len(node_limits)
     if streams <= MOST_STREAMS_IN_MILP:
+        # Zones need more exchangers on the same streams.
+        work *= 1 if case.settings.zones == "one" else 2
         runs = 2 if multiple < 1 else 4
         piped_rounds = 1 if solver.local_search and multiple <= 1 else math.inf
         return Effort(node_limits, 0, runs, work / runs, 0.09, piped_rounds)

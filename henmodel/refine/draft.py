@@ -54,15 +54,17 @@ class Draft:
             return True
         return self.structure.baseline.home[hardware] == self.catalogue.match(place)
 
-    def spot(self, stream: int, parallel_chance: float = PARALLEL_CHANCE) -> Spot:
+    def spot(self, unit: int, stream: int, parallel_chance: float = PARALLEL_CHANCE) -> Spot:
+        """Somewhere in the unit's zone."""
         piping, rng = self.pipings[stream], self.rng
+        first, last = sorted(self.structure.nodes_in_zone(piping, self.units[unit].place.zone))
         may_branch = (
             self.structure.splittable[stream] or piping.branches < self.structure.branches_today[stream]
         )
-        if may_branch and rng.random() < parallel_chance and piping.units:
-            source = rng.randrange(piping.last_node)
-            return source, source + 1 if rng.random() < 0.6 else rng.randint(source + 1, piping.last_node)
-        node = rng.randint(0, piping.last_node)
+        if may_branch and rng.random() < parallel_chance and piping.units and first < last:
+            source = rng.randrange(first, last)
+            return source, source + 1 if rng.random() < 0.6 else rng.randint(source + 1, last)
+        node = rng.randint(first, last)
         return node, node
 
     def attach(self, unit: int, stream: int, spot: Spot) -> None:
@@ -85,7 +87,7 @@ class Draft:
         known, profiles = self.units[unit], self.catalogue.profiles
         positions_kw = {s: pipe.node_positions_kw(self.pipings[s], self.states) for s in known.streams}
         for _ in range(PLACING_TRIES):
-            spots = {stream: self.spot(stream) for stream in known.streams}
+            spots = {stream: self.spot(unit, stream) for stream in known.streams}
             hot_c, cold_c = (
                 profiles[side].temperature_c(positions_kw[side][spots[side][0]] * self.rng.uniform(0.7, 1))
                 if side in spots
@@ -102,4 +104,4 @@ class Draft:
 
     def shift(self, unit: int, stream: int, parallel_chance: float = PARALLEL_CHANCE) -> None:
         self.pipings[stream] = pipe.without(self.pipings[stream], unit)
-        self.attach(unit, stream, self.spot(stream, parallel_chance))
+        self.attach(unit, stream, self.spot(unit, stream, parallel_chance))

@@ -100,7 +100,7 @@ class Moves:
         draft.pipings[kept] = pipe.relabelled(draft.pipings[kept], {unit: successor})
         for stream in draft.units[successor].streams:
             if stream != kept:
-                draft.attach(successor, stream, draft.spot(stream))
+                draft.attach(successor, stream, draft.spot(successor, stream))
         return True
 
     def cross(self, draft: Draft) -> bool:
@@ -148,8 +148,9 @@ class Moves:
         return False
 
     def bypass(self, draft: Draft) -> bool:
-        stream = draft.rng.choice(draft.units[draft.any_unit()].streams)
-        source, sink = draft.spot(stream, 1.0)
+        unit = draft.any_unit()
+        stream = draft.rng.choice(draft.units[unit].streams)
+        source, sink = draft.spot(unit, stream, 1.0)
         if source < sink:
             draft.pipings[stream] = pipe.in_parallel(draft.pipings[stream], NO_UNIT, source, sink, 0.1)
         return source < sink

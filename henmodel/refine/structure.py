@@ -9,6 +9,7 @@ from henmodel.case.settings import Match
 from henmodel.network.changes import repiped_on
 from henmodel.network.rules import order_faults
 from henmodel.refine.catalogue import Catalogue
+from henmodel.refine.kernel.arrays import NO_UNIT
 from henmodel.refine.piping import Piping, upstream_units
 
 MOST_REMEMBERED = 100_000
@@ -43,6 +44,11 @@ class Structure:
         self._ordered = [
             k for k, name in enumerate(case.streams) if repiping or name in case.settings.keep_order
         ]
+        # For each stream, the zones that it passes from its supply end; empty if the plant has only one.
+        self._zones_passed = [
+            sorted((z for z, span in enumerate(spans) if span), key=lambda z: spans[z] or ())
+            for spans in (baseline.zones.spans[name] for name in case.streams if baseline.zones.count > 1)
+        ]
         self._orders: dict[object, frozenset[str] | None] = {}
         self._room: dict[Match, tuple[float, float]] = {}
 
@@ -76,6 +82,26 @@ class Structure:
                 return match
         return None
 
+    def nodes_in_zone(self, piping: Piping, zone: int) -> tuple[int, int]:
+        """The first and last node between the units of earlier zones and those of later ones."""
+        first, last = 0, piping.last_node
+        if self._zones_passed:
+            passed, known = self._zones_passed[piping.stream], self.catalogue.units
+            for _, source, sink, unit in piping.edges:
+                later_by = 0 if unit == NO_UNIT else passed.index(known[unit].place.zone) - passed.index(zone)
+                first = max(first, sink) if later_by < 0 else first
+                last = min(last, source) if later_by > 0 else last
+        return first, last
+
+    def _keeps_zones(self, piping: Piping) -> bool:
+        """The kernel balances only the zones that have a unit, and takes their order on trust."""
+        passed = self._zones_passed[piping.stream]
+        zones = {unit: self.catalogue.units[unit].place.zone for unit in piping.units}
+        firsts = {zone: self.nodes_in_zone(piping, zone)[0] for zone in passed}
+        return len(set(zones.values())) == len(passed) and all(
+            source >= firsts[zones[unit]] for _, source, _, unit in piping.edges if unit != NO_UNIT
+        )
+
     def _repiped(self, piping: Piping) -> frozenset[str] | None:
         """The exchangers whose order on a stream has changed, or None if that is not allowed."""
         if piping.edges not in self._orders:
@@ -93,7 +119,9 @@ class Structure:
         return self._orders[piping.edges]
 
     def capital(self, pipings: Sequence[Piping], census: Census) -> float:
-        """Of moves, removals, branches and repiping; infinite if the exchangers are in a forbidden order."""
+        """Of moves, removals, branches and repiping; infinite if an order or the zones are not kept."""
+        if self._zones_passed and not all(map(self._keeps_zones, pipings)):
+            return math.inf
         repiped: set[str] = set()
         for stream in self._ordered:
             if (on_stream := self._repiped(pipings[stream])) is None:
