@@ -82,9 +82,9 @@ class Benchmark:
             limits = f"intervals={PAPER_INTERVALS[task.case.name]}", f"solver.time_limit={ours.seconds:.1f}"
             plain = self.timed(replace(task.variant("plain", *limits), command=("benchmarks.plain_milp",)))
             values = ours.summary["net_saving"], plain.summary["net_saving"], plain.summary["milp_objective"]
-            rows.append((task.label, *values, ours.seconds))
-        header = "Scenario", "Ours, $/yr", "Plain MILP, rated exactly", "Plain MILP, on its grid", "Time, s"
-        print_table("The plain MILP in the same time", header, rows)
+            rows.append((task.label, *values, ours.seconds, plain.seconds))
+        header = "Ours, $/yr", "Plain, rated exactly", "Plain, on its grid", "Our time, s", "Its time, s"
+        print_table("The plain MILP in the same time", ("Scenario", *header), rows)
 
     def repeats(self) -> None:
         for name in PAPER_INTERVALS:
