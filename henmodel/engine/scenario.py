@@ -89,7 +89,9 @@ class _Scenario:
         self.cut_short |= proposal.outcome == "time_limit"
         return proposal
 
-    def run_milp(self, node_limit: int, exclude: tuple[Network, ...] = (), piped: bool = True) -> None:
+    def run_milp(
+        self, node_limit: int, exclude: tuple[Network, ...] = (), sketches_suffice: bool = False
+    ) -> None:
         """Around the best network so far: its temperatures shape the grid, and it is the start."""
         start = next((best.network for best in self.pool.best(1)), None)
         window = None
@@ -104,7 +106,7 @@ class _Scenario:
             min_capital=goal.min_capital,
             exclude=exclude,
             node_limit=node_limit,
-            sketches_suffice=not piped,
+            sketches_suffice=sketches_suffice,
             seed=self.rng.randrange(2**31),
         )
         proposal = self._ask(request, node_limit)
@@ -153,7 +155,7 @@ class _Scenario:
                 return
             goal, node_limit = self.goal, self.effort.node_limits[number % rounds]
             self.say(f"round {number + 1}: MILP")
-            self.run_milp(node_limit, piped=number < self.effort.piped_rounds)
+            self.run_milp(node_limit, sketches_suffice=number >= self.effort.piped_rounds)
             for _ in range(self.effort.windows - 1):
                 if self.pool.best(1) and not self.time_is_up():
                     self.run_milp(node_limit)
