@@ -1,8 +1,10 @@
-"""A network: duties and pipework. Everything else about it is derived by rating."""
+"""A network as it is operated: duties and branch flows. The hardware that this takes follows by rating."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+
+from frozendict import frozendict
 
 from henmodel.case.settings import Match
 
@@ -18,6 +20,8 @@ class Exchanger:
     hot: str
     cold: str
     duty_kw: float
+    inserts: bool = False
+    """Its own shells are to get tube inserts."""
 
     @property
     def match(self) -> Match:
@@ -38,10 +42,44 @@ class Pipe:
 class Network:
     exchangers: tuple[Exchanger, ...] = ()
     pipes: tuple[Pipe, ...] = ()
+    periods: Mapping[str, "Network"] = frozendict()
+    """The operation in each period, if the case has periods; an idle exchanger is at most a node there."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "periods", frozendict(self.periods))
+
+    @classmethod
+    def over(cls, periods: Mapping[str, "Network"]) -> "Network":
+        """One network run in several ways. It shows every exchanger at its peak, and every pipe's mean."""
+        if list(periods) == [""]:
+            return periods[""]
+        peaks: dict[str, Exchanger] = {}
+        flows: dict[tuple[str, str, str], float] = defaultdict(float)
+        running = Counter(s for network in periods.values() for s in {p.stream for p in network.pipes})
+        for network in periods.values():
+            for exchanger in network.exchangers:
+                peaks[exchanger.name] = max(
+                    peaks.get(exchanger.name, exchanger), exchanger, key=lambda e: e.duty_kw
+                )
+            for pipe in network.pipes:
+                flows[pipe.stream, pipe.source, pipe.target] += pipe.fraction / running[pipe.stream]
+        return cls(tuple(peaks.values()), tuple(Pipe(*ends, flow) for ends, flow in flows.items()), periods)
+
+    @property
+    def by_period(self) -> Mapping[str, "Network"]:
+        """Without periods there is one, named ""."""
+        return self.periods or {"": self}
+
+    def in_period(self, name: str) -> "Network":
+        return self.periods[name] if self.periods else self
 
     def branches(self) -> Counter[str]:
-        """How many branches each stream has beyond its one main path."""
+        """How many branches each stream has beyond its one main path, in the period that has most."""
         extra: Counter[str] = Counter()
+        for network in self.periods.values():
+            extra |= network.branches()
+        if self.periods:
+            return extra
         for (stream, _), outlets in Counter((p.stream, p.source) for p in self.pipes).items():
             extra[stream] += outlets - 1
         return +extra
