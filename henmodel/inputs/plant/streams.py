@@ -15,15 +15,18 @@ HEAT_COLUMNS = ("cp_kw_k", "duty_kw", "specific_heat_kj_kgk", "latent_heat_kj_kg
 
 
 def rows_by_stream(rows: list[Row], findings: Findings) -> dict[str, list[Row]]:
-    """A row without a name continues the stream above it."""
+    """A row without a name continues the stream above it, in the same period."""
     grouped: dict[str, list[Row]] = {}
     name = None
     for row in rows:
         name = row.get("stream", None if "stream" in row.faulty else name)
         if name is None:
             row.require(["stream"], findings)
-        else:
-            grouped.setdefault(name, []).append(row)
+            continue
+        if "stream" not in row.values and (period := grouped[name][-1].get("period")):
+            row.values.setdefault("period", period)
+        row.values["stream"] = name
+        grouped.setdefault(name, []).append(row)
     return grouped
 
 

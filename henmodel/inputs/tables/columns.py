@@ -7,7 +7,7 @@ from typing import Literal
 
 from henmodel.inputs.tables.units import TEMPERATURE
 
-Content = Literal["name", "kind", "flag", "whole", "number"]
+Content = Literal["name", "kind", "side", "type", "flag", "whole", "number"]
 Range = Literal["any", "positive", "not negative", "share"]
 
 
@@ -51,6 +51,18 @@ def _order(side: str) -> Column:
     return Column(f"{side}_order", aliases, "whole", range="not negative")
 
 
+def _drop(side: str) -> Column:
+    words = ("dp", "Δp", "delta p", "pressure drop", "pressure loss")
+    forms = ("{side} {word}", "{word} {side}", "{side} side {word}", "{word} {side} side")
+    aliases = ", ".join(form.format(side=side, word=word) for word in words for form in forms)
+    return Column(f"{side}_dp_kpa", aliases, unit="kPa", range="not negative", unit_must_be_given=True)
+
+
+def _film_factor(side: str) -> Column:
+    aliases = f"{side} h factor, h factor {side}, {side} film factor, {side} htc factor"
+    return Column(f"{side}_h_factor", aliases, range="positive")
+
+
 def _ends(required: bool) -> tuple[Column, Column]:
     return (
         _temperature("t_in_c", "in, inlet, supply, source, start, initial", "ts, t sup", required),
@@ -71,6 +83,15 @@ _FOULING = Column(
     range="not negative",
     unit_must_be_given=True,
 )
+_CONTRIBUTION = Column(
+    "dt_contribution_k",
+    "dt contribution, dt cont, dt contrib, dt min contribution, dt min cont, Δt contribution, Δt cont, "
+    "Δt contrib, Δt min contribution, Δt min cont, delta t contribution, delta t cont, contribution, "
+    "temperature contribution, approach contribution, temperature difference contribution",
+    unit="K",
+    range="not negative",
+)
+_PERIOD = Column("period", "period, period name, operating period, season", "name")
 
 STREAMS = (
     Column("stream", "stream, stream name, name, stream id, tag, id, stream no, no", "name", required=True),
@@ -106,6 +127,9 @@ STREAMS = (
     ),
     _KIND,
     _FOULING,
+    _CONTRIBUTION,
+    Column("soft", "soft, soft stream, soft target, is soft", "flag"),
+    _PERIOD,
 )
 
 UTILITIES = (
@@ -129,6 +153,7 @@ UTILITIES = (
         unit="kW",
         range="not negative",
     ),
+    _CONTRIBUTION,
 )
 
 EXCHANGERS = (
@@ -155,6 +180,15 @@ EXCHANGERS = (
     Column("add_fraction", "add fraction, max area addition", range="not negative"),
     Column("reduce_fraction", "reduce fraction, max area reduction", range="share"),
     Column("shells", "shells, number of shells, no of shells, shell count", "whole", range="positive"),
+    Column("type", "type, exchanger type, hx type, construction, flow arrangement", "type"),
+    Column("tube_side", "tube side, tubes, in tubes, tube side fluid, tube side stream", "side"),
+    _drop("hot"),
+    _drop("cold"),
+    Column("inserts", "inserts, tube inserts, has inserts", "flag"),
+    _film_factor("hot"),
+    _film_factor("cold"),
+    Column("original_area_m2", "original area, as built area, area as built", unit="m²", range="positive"),
+    _PERIOD,
 )
 
 PIPES = (
@@ -162,6 +196,7 @@ PIPES = (
     Column("source", "source, from", "name", required=True),
     Column("target", "target, to", "name", required=True),
     Column("fraction", "fraction, share, flow fraction, split fraction", range="share", required=True),
+    _PERIOD,
 )
 
 TABLES = {"streams": STREAMS, "utilities": UTILITIES, "exchangers": EXCHANGERS, "pipes": PIPES}

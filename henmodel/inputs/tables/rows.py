@@ -19,6 +19,24 @@ FLAGS = dict.fromkeys(("true", "yes", "y", "on", "1", "x", "wahr", "vrai", "ja",
 FLAGS |= dict.fromkeys(("false", "no", "n", "off", "0", "falsch", "faux", "nein", "non"), False)
 _KINDS = dict.fromkeys(("hot", "h", "hotstream", "hotutility", "hu", "condensing"), "hot")
 _KINDS |= dict.fromkeys(("cold", "c", "coldstream", "coldutility", "cu", "boiling", "evaporating"), "cold")
+_SIDES = {f"{side}{word}": side for side in ("hot", "cold") for word in ("", "side", "stream", "fluid")}
+_SIDES |= {"h": "hot", "c": "cold"}
+_TYPES: dict[str, str | None] = {
+    squeezed(word): meaning
+    for meaning, words in {
+        "shell_and_tube": "shell and tube, shell & tube, s&t, sthe, 1-2, 1-2 shell, multipass",
+        "counter_current": "counter current, counterflow, counter, cc, 1-1, plate, double pipe, hairpin",
+        # A column headed "type" often gives the service, which the two sides already show.
+        None: "heater, cooler, process, process-process, recovery, utility, exchanger, condenser, reboiler",
+    }.items()
+    for word in words.split(",")
+}
+_WORDS: dict[str, tuple[Mapping[str, Any], str]] = {
+    "kind": (_KINDS, "hot or cold"),
+    "side": (_SIDES, "hot or cold, for the stream that is in the tubes"),
+    "type": (_TYPES, "counter_current or shell_and_tube"),
+    "flag": (FLAGS, "true or false"),
+}
 # Read as Windows-1252, a word of another alphabet comes out as a run of accented letters.
 _GARBLED = re.compile("[^\x00-\x7f]{3}|\ufffd")
 _JOINERS = re.compile("[\u200c\u200d]")
@@ -119,9 +137,7 @@ def _value(cell: Cell, heading: Heading, mark: DecimalMark | None) -> Any:
         return _name(cell) or None
     if cell.text.lower() in _BLANKS:
         return None
-    if content == "kind":
-        return _word(cell, _KINDS, "hot or cold")
-    return _word(cell, FLAGS, "true or false") if content == "flag" else _quantity(cell, heading, mark)
+    return _word(cell, *_WORDS[content]) if content in _WORDS else _quantity(cell, heading, mark)
 
 
 def _cell_at(cells: list[Cell], heading: Heading) -> Cell:
