@@ -8,9 +8,9 @@ from tempfile import TemporaryDirectory
 import pyomo.environ  # noqa: F401  (registers the file writers)
 
 from henmodel.errors import HenmodelError, InputError
-from henmodel.milp.blocks.parts import Term
-from henmodel.milp.layout import Layout
-from henmodel.milp.model import build_model
+from henmodel.milp.layout.layout import ModelLayout
+from henmodel.milp.model.build import build_model
+from henmodel.milp.model.parts import Term
 from henmodel.milp.request import Request
 from henmodel.network.baseline import Baseline
 from henmodel.network.economics import objective_weights
@@ -18,7 +18,7 @@ from henmodel.network.economics import objective_weights
 COMMENT_MARKS = {".lp": "\\", ".mps": "*"}
 
 
-def _legend(layout: Layout) -> Iterator[str]:
+def _legend(layout: ModelLayout) -> Iterator[str]:
     yield f"henmodel's MILP of {layout.case.name!a}: minimise weighted cost less today's, in $"
     yield f"Heat is in units of {layout.heat_unit_kw:g} kW. Side 0 is hot, side 1 is cold"
     for slot in layout.slots:
@@ -31,7 +31,7 @@ def _legend(layout: Layout) -> Iterator[str]:
 class _Labels:
     """Names for the file. Users' names become numbers, since the formats allow few characters."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: ModelLayout) -> None:
         case = layout.case
         names = dict.fromkeys([*case.streams, *case.utilities, *case.hardware])
         self.codes = {name: f"n{k}" for k, name in enumerate(names)} | {"": "new"}
@@ -50,7 +50,7 @@ def export_milp(baseline: Baseline, path: Path | str) -> None:
     suffix = path.suffix.lower()
     if suffix not in COMMENT_MARKS:
         raise InputError(f"{path}: the MILP's file must end in .lp or .mps")
-    layout = Layout.of(baseline, Request(objective_weights(case), case.settings.intervals))
+    layout = ModelLayout.of(baseline, Request(objective_weights(case), case.settings.intervals))
     labels = _Labels(layout)
     legend = [*_legend(layout), *(f"{code} is {name!a}" for name, code in labels.codes.items() if name)]
     try:

@@ -5,21 +5,21 @@ import time
 from collections.abc import Callable
 
 from henmodel.case.settings import Match
-from henmodel.milp.blocks.money import least_capital
-from henmodel.milp.layout import Layout
+from henmodel.milp.layout.layout import ModelLayout
+from henmodel.milp.model.money import least_capital
 from henmodel.milp.request import Proposal, Request
-from henmodel.milp.search import Found, Search, shortlist_length
-from henmodel.milp.shortlist import make_shortlist
-from henmodel.milp.solves import NO_MONEY, Solves, relative_gap
+from henmodel.milp.solvers.solves import NO_MONEY, Solves, relative_gap
+from henmodel.milp.stages.sequence import WHOLE_MODEL_NODES, Found, StageSequence, shortlist_length
+from henmodel.milp.stages.shortlist import make_shortlist
 from henmodel.network.assessment import structure
 from henmodel.network.baseline import Baseline
 from henmodel.network.economics import figures, merit
 from henmodel.network.solution import MilpFigures
 
-__all__ = ["Proposal", "Request", "propose", "screen"]
+__all__ = ["WHOLE_MODEL_NODES", "Proposal", "Request", "propose", "screen"]
 
 
-def _objective_and_bound(layout: Layout, best: Found, cost_bound: float) -> tuple[float, float]:
+def _objective_and_bound(layout: ModelLayout, best: Found, cost_bound: float) -> tuple[float, float]:
     """From the weighted cost that the solver minimises to the scenario's own objective."""
     case = layout.case
     score = merit(case, figures(case, round(best.capital, 4), best.loads_kw))
@@ -39,16 +39,16 @@ def _objective_and_bound(layout: Layout, best: Found, cost_bound: float) -> tupl
 
 def propose(baseline: Baseline, request: Request, progress: Callable[[str], None] | None = None) -> Proposal:
     solves = Solves(baseline, request, progress)
-    layout = Layout.of(baseline, request)
-    search = Search(layout, solves)
-    outcome = search.run()
+    layout = ModelLayout.of(baseline, request)
+    stages = StageSequence(layout, solves)
+    outcome = stages.run()
     objective = bound = math.nan
-    if search.found:
-        objective, bound = _objective_and_bound(layout, search.found[0], search.bound)
-    sketches = [] if outcome == "infeasible" else search.sketches
+    if stages.found:
+        objective, bound = _objective_and_bound(layout, stages.found[0], stages.bound)
+    sketches = [] if outcome == "infeasible" else stages.sketches
     excluded = set(map(structure, request.exclude))
-    networks = dict.fromkeys([*(found.network for found in search.found), *sketches])
-    gap, intervals = relative_gap(search.best_cost, search.bound), layout.interval_count
+    networks = dict.fromkeys([*(found.network for found in stages.found), *sketches])
+    gap, intervals = relative_gap(stages.best_cost, stages.bound), layout.interval_count
     return Proposal(
         tuple(network for network in networks if structure(network) not in excluded),
         MilpFigures(objective, bound, gap, intervals, time.monotonic() - solves.started),
@@ -59,7 +59,7 @@ def propose(baseline: Baseline, request: Request, progress: Callable[[str], None
 def screen(baseline: Baseline, request: Request) -> frozenset[Match]:
     """The matches of the relaxed model's best solutions; every candidate if it has none."""
     solves = Solves(baseline, request)
-    layout = Layout.of(baseline, request)
+    layout = ModelLayout.of(baseline, request)
     shortlist = make_shortlist(layout, solves, shortlist_length(request.node_limit))
     slots = [layout.slots[number] for candidate in shortlist.candidates for number, _ in candidate.assignment]
     return frozenset(slot.match for slot in slots or layout.slots)

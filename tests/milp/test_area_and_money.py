@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from henmodel.case.case import Hardware
-from henmodel.milp.pieces import price_pieces
+from henmodel.milp.layout.pieces import price_pieces
 from henmodel.milp.propose import Request, propose
 from henmodel.network.baseline import Baseline
 from henmodel.network.economics import Weights

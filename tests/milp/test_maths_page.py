@@ -3,8 +3,8 @@ from pathlib import Path
 
 from pyomo.core import Constraint, Var
 
-from henmodel.milp.layout import Layout
-from henmodel.milp.model import build_model
+from henmodel.milp.layout.layout import ModelLayout
+from henmodel.milp.model.build import build_model
 from henmodel.milp.propose import Request
 from henmodel.network.baseline import Baseline
 from henmodel.network.economics import objective_weights
@@ -16,7 +16,7 @@ PAGE = (Path(__file__).parents[2] / "docs" / "maths.md").read_text("utf-8")
 def components(kind):
     """Every block declares all of its components, even those that a case leaves empty."""
     case = idle()
-    layout = Layout.of(Baseline(case), Request(objective_weights(case), 4))
+    layout = ModelLayout.of(Baseline(case), Request(objective_weights(case), 4))
     return [
         part for relaxed in (False, True) for part in build_model(layout, relaxed).component_objects(kind)
     ]

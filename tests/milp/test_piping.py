@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from henmodel.case.streams import Segment, Stream
-from henmodel.milp.pipework import Stretch, lay_pipes
+from henmodel.milp.readout.pipework import Stretch, lay_pipes
 from henmodel.network.assessment import assess
 from henmodel.network.baseline import Baseline
 from henmodel.network.rating import rate, trace

@@ -5,11 +5,11 @@ from pytest import approx
 
 from henmodel.case.network import Exchanger, Network, Pipe
 from henmodel.inputs.load import load_case
-from henmodel.milp.layout import Layout
-from henmodel.milp.model import build_model
+from henmodel.milp.layout.layout import ModelLayout
+from henmodel.milp.model.build import build_model
 from henmodel.milp.propose import Request, propose, screen
-from henmodel.milp.search import Search
-from henmodel.milp.solves import Solves
+from henmodel.milp.solvers.solves import Solves
+from henmodel.milp.stages.sequence import StageSequence
 from henmodel.network.assessment import assess, structure
 from henmodel.network.baseline import Baseline
 from henmodel.network.economics import objective_weights
@@ -23,7 +23,7 @@ def request_for(case, intervals=16, **request):
 
 def start_on_the_grid(case, start, intervals, **request):
     baseline, request = Baseline(case), request_for(case, intervals, start=start, **request)
-    search = Search(Layout.of(baseline, request), Solves(baseline, request))
+    search = StageSequence(ModelLayout.of(baseline, request), Solves(baseline, request))
     search.take_start()
     return search.found[0]
 
@@ -61,7 +61,7 @@ def test_a_start_with_unequal_branches_and_a_power_law_is_accepted_at_its_exact_
 def test_the_grid_has_the_intervals_asked_for_and_the_starts_breaks():
     start = network([("E", "H", "C", 370), ("K", "H", "CU", 630), ("S", "HU", "C", 630)], H="E K", C="E S")
     case = idle()
-    grid = Layout.of(Baseline(case), request_for(case, 9, start=start)).grid
+    grid = ModelLayout.of(Baseline(case), request_for(case, 9, start=start)).grid
     assert len(grid["H"]) + len(grid["C"]) == 9
     assert all(370 in [interval.end for interval in intervals] for intervals in grid.values())
     assert ask(case, 1, start=start).figures.intervals == 4
@@ -117,7 +117,7 @@ def test_model_size_depends_on_the_open_streams_only():
     sizes = set()
     for case, start in (pairs(2), pairs(40)):
         request = request_for(case, start=start, open_streams=frozenset({"H0", "C1"}))
-        model = build_model(Layout.of(Baseline(case), request))
+        model = build_model(ModelLayout.of(Baseline(case), request))
         sizes.add((model.nvariables(), model.nconstraints()))
     assert len(sizes) == 1
 
@@ -160,7 +160,7 @@ def test_a_solution_piped_on_a_coarse_grid_moves_to_the_fine_one():
 
 
 def test_the_time_limit_is_an_outcome_and_progress_is_reported(monkeypatch):
-    monkeypatch.setattr("henmodel.milp.solves.PROGRESS_EVERY_S", 0)
+    monkeypatch.setattr("henmodel.milp.solvers.solves.PROGRESS_EVERY_S", 0)
     case, lines = load_case(CASES / "five_stream"), []
     assert ask(case, 60, time_limit_s=0).outcome == "time_limit"
     propose(Baseline(case), request_for(case, 24, start=case.today, node_limit=1), lines.append)

@@ -8,8 +8,8 @@ import numpy as np
 from pyomo.core import Constraint, Var
 from pyomo.repn.standard_repn import generate_standard_repn
 
-from henmodel.milp.blocks.parts import Model, Term
-from henmodel.milp.job import Incumbent
+from henmodel.milp.model.parts import Model, Term
+from henmodel.milp.solvers.task import Incumbent
 
 
 def _shifted(bound: float | None, constant: float, default: float) -> float:

@@ -9,16 +9,16 @@ from statistics import median
 
 from henmodel.case.case import Case
 from henmodel.case.settings import Match
-from henmodel.milp.grid import Grid, make_grid
+from henmodel.milp.layout.grid import Grid, make_grid
+from henmodel.milp.layout.scope import Scope
+from henmodel.milp.layout.slots import Slot, SlotMaker
 from henmodel.milp.request import Request
-from henmodel.milp.scope import Scope
-from henmodel.milp.slots import Slot, SlotMaker
 from henmodel.network.baseline import Baseline
 from henmodel.network.rating import BALANCE_TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class StreamRun:
     """A slot's side on an open stream: the exchanger there runs over consecutive intervals."""
 
     slot: Slot
@@ -42,14 +42,14 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Layout:
+class ModelLayout:
     request: Request
     scope: Scope
     grid: Grid
     slots: tuple[Slot, ...]
 
     @classmethod
-    def of(cls, baseline: Baseline, request: Request) -> "Layout":
+    def of(cls, baseline: Baseline, request: Request) -> "ModelLayout":
         scope = Scope.of(baseline, request)
         is_fitted = request.start is not None and bool(request.start.exchangers)
         grid = make_grid(scope, request.intervals, is_fitted)
@@ -59,7 +59,7 @@ class Layout:
     def interval_count(self) -> int:
         return sum(map(len, self.grid.values()))
 
-    def narrowed(self, pairs: frozenset[tuple[int, str]]) -> "Layout":
+    def narrowed(self, pairs: frozenset[tuple[int, str]]) -> "ModelLayout":
         """With only these exchangers for these slots. A slot keeps its number."""
         slots = (
             replace(slot, pieces={name: p for name, p in slot.pieces.items() if (slot.number, name) in pairs})
@@ -76,14 +76,14 @@ class Layout:
         return self.baseline.case
 
     @cached_property
-    def runs(self) -> tuple[Run, ...]:
+    def runs(self) -> tuple[StreamRun, ...]:
         return tuple(
-            Run(s, side) for s in self.slots for side, name in enumerate(s.match) if name in self.grid
+            StreamRun(s, side) for s in self.slots for side, name in enumerate(s.match) if name in self.grid
         )
 
     @cached_property
-    def runs_on(self) -> Mapping[str, list[Run]]:
-        runs: dict[str, list[Run]] = {name: [] for name in self.grid}
+    def runs_on(self) -> Mapping[str, list[StreamRun]]:
+        runs: dict[str, list[StreamRun]] = {name: [] for name in self.grid}
         for run in self.runs:
             runs[run.stream].append(run)
         return runs

@@ -8,10 +8,10 @@ from functools import cached_property
 from henmodel.case.network import Exchanger
 from henmodel.case.settings import Match
 from henmodel.case.streams import Stream, Utility
-from henmodel.milp.cells import Cell, Intervals, counter_current, find_cells, intervals_over
-from henmodel.milp.grid import Grid, slices
-from henmodel.milp.pieces import Piece, price_pieces
-from henmodel.milp.scope import Scope
+from henmodel.milp.layout.cells import HeatCell, Intervals, counter_current, find_cells, intervals_over
+from henmodel.milp.layout.grid import Grid, slices
+from henmodel.milp.layout.pieces import Piece, price_pieces
+from henmodel.milp.layout.scope import Scope
 from henmodel.network.rating import UTILITY_SPAN, Span
 from henmodel.network.rules import APPROACH_TOLERANCE_K, zone_of
 
@@ -41,7 +41,7 @@ class Slot:
     zone: int
     sides: tuple[Intervals, Intervals]
     """The intervals within reach on an open stream; the slices of any other side."""
-    cells: tuple[Cell, ...]
+    cells: tuple[HeatCell, ...]
     home_of: str | None
     """The existing exchanger that stays here if it stays on its match."""
     occupant: Occupant | None
@@ -119,26 +119,26 @@ class SlotMaker:
     def _free_slots(self, match: Match, zone: int, placed: Sequence[Exchanger]) -> Iterator[Slot | None]:
         """A slot for each exchanger at home on the match, then slots for new and relocated ones."""
         home = self.baseline.home
-        natives = [name for name in self.scope.free_hardware if home[name] == match]
-        guests = [name for name in self.movable if home[name] != match]
+        at_home = [name for name in self.scope.free_hardware if home[name] == match]
+        newcomers = [name for name in self.movable if home[name] != match]
         if self.case.settings.limits.new_exchangers != 0 and self.baseline.most_new_exchangers(match) > 0:
-            guests.append(NEW)
-        staying = {e.name: self._occupant(e) for e in placed if e.name in natives}
-        arrivals = [self._occupant(e) for e in placed if e.name not in natives]
-        spare = self._slot_count(match, max(len(natives), len(placed)))
-        for name in natives:
+            newcomers.append(NEW)
+        staying = {e.name: self._occupant(e) for e in placed if e.name in at_home}
+        arrivals = [self._occupant(e) for e in placed if e.name not in at_home]
+        spare = self._slot_count(match, max(len(at_home), len(placed)))
+        for name in at_home:
             occupant = staying.get(name)
             may_leave = self.case.may_relocate(name) or self.case.may_remove(name)
             # An approach below dt_min is its owner's privilege, so no other exchanger may have that slot.
             is_private = self.baseline.min_approach_k(name, match) < self.case.settings.dt_min
             if (may_leave or self.baseline.zones.count > 1) and not is_private:
                 occupant = occupant or (arrivals.pop() if arrivals else None)
-                yield self._slot(match, zone, name, occupant, [name, *guests])
+                yield self._slot(match, zone, name, occupant, [name, *newcomers])
             else:
                 yield self._slot(match, zone, name, occupant, [name])
             spare -= not is_private
         for k in range(max(spare, len(arrivals))):
-            yield self._slot(match, zone, None, arrivals[k] if k < len(arrivals) else None, guests)
+            yield self._slot(match, zone, None, arrivals[k] if k < len(arrivals) else None, newcomers)
 
     def _slot_count(self, match: Match, filled: int) -> int:
         most = self.baseline.most_exchangers(match)

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from henmodel.milp.blocks.parts import Model, Term
-from henmodel.milp.blocks.runs import KnownSteps
-from henmodel.milp.cells import intervals_over
-from henmodel.milp.job import Values
-from henmodel.milp.layout import Layout, Run
-from henmodel.milp.slots import NEW, Slot
+from henmodel.milp.layout.cells import intervals_over
+from henmodel.milp.layout.layout import ModelLayout, StreamRun
+from henmodel.milp.layout.slots import NEW, Slot
+from henmodel.milp.model.parts import Model, Term
+from henmodel.milp.model.runs import KnownSteps
+from henmodel.milp.solvers.task import Values
 from henmodel.network.rating import Rating
 
 Assignment = frozenset[tuple[int, str]]
@@ -16,21 +16,21 @@ Assignment = frozenset[tuple[int, str]]
 
 
 @dataclass(frozen=True)
-class Plan:
+class Placement:
     assignment: Assignment
     extents: Mapping[tuple[int, int], range]
     """The intervals that each filled slot's exchanger runs over, by slot number and side."""
 
     @classmethod
-    def of_reference(cls, layout: Layout) -> "Plan":
+    def of_reference(cls, layout: ModelLayout) -> "Placement":
         return cls(
             frozenset((slot.number, slot.occupant.hardware) for slot in layout.slots if slot.occupant),
             {(run.slot.number, run.side): run.occupied for run in layout.runs if run.occupied},
         )
 
     @classmethod
-    def of_solution(cls, model: Model, layout: Layout, value: Values) -> "Plan":
-        def step_at(step: Term, run: Run) -> int:
+    def of_solution(cls, model: Model, layout: ModelLayout, value: Values) -> "Placement":
+        def step_at(step: Term, run: StreamRun) -> int:
             return next((m for m in run.intervals[:-1] if value(step[run.key(m)]) > 0.5), run.intervals[-1])
 
         assignment = read_assignment(model, value)
@@ -44,17 +44,17 @@ class Plan:
         }
         return cls(assignment, extents)
 
-    def on_finer_grid(self, coarse: Layout, fine: Layout, rating: Rating) -> "Plan":
-        """`rating` is that of the network read from this plan; the layouts have the same slots."""
+    def on_finer_grid(self, coarse: ModelLayout, fine: ModelLayout, rating: Rating) -> "Placement":
+        """`rating` is that of the network read from this placement; the layouts have the same slots."""
         names, extents = exchanger_names(coarse, self.assignment), {}
         for slot, name in names.items():
             rated = rating.exchangers[name]
             for side, span in enumerate((rated.hot_span, rated.cold_span)):
                 extents[slot.number, side] = intervals_over(fine.slots[slot.number].sides[side], span)
-        return Plan(self.assignment, extents)
+        return Placement(self.assignment, extents)
 
-    def choices(self, model: Model, layout: Layout, leeway: int = 0) -> list[tuple[Term, int]]:
-        """The binaries that spell the plan out, but for those within `leeway` intervals of an end."""
+    def choices(self, model: Model, layout: ModelLayout, leeway: int = 0) -> list[tuple[Term, int]]:
+        """The binaries that spell the placement out, but for those within `leeway` intervals of an end."""
         choices = [(serves, int(key in self.assignment)) for key, serves in model.hardware.serves.items()]
         for run in layout.runs:
             steps = KnownSteps(self.extents.get((run.slot.number, run.side), range(0)))
@@ -68,7 +68,7 @@ def read_assignment(model: Model, value: Values, above: float = 0.5) -> Assignme
     return frozenset(key for key, serves in model.hardware.serves.items() if value(serves) > above)
 
 
-def exchanger_names(layout: Layout, assignment: Assignment) -> dict[Slot, str]:
+def exchanger_names(layout: ModelLayout, assignment: Assignment) -> dict[Slot, str]:
     """A new exchanger keeps the name that it has in the reference, by which closed streams know it."""
     taken, serving = {e.name for e in layout.scope.reference.exchangers}, dict(assignment)
     fresh = (name for name in layout.baseline.new_names(len(taken) + len(serving)) if name not in taken)

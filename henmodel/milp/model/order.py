@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 from itertools import combinations
 
-from henmodel.milp.blocks.parts import Model, Term, add_block, choices, require
-from henmodel.milp.blocks.runs import KnownSteps, Steps, reference_steps
-from henmodel.milp.layout import Layout, Run
+from henmodel.milp.layout.layout import ModelLayout, StreamRun
+from henmodel.milp.model.parts import Model, Term, add_block, choices, require
+from henmodel.milp.model.runs import KnownSteps, Steps, reference_steps
 from henmodel.network.rating import Rating
 
 ROUNDING = 1e-7
@@ -41,7 +41,9 @@ def _relation(rating: Rating, stream: str, first: str, second: str) -> tuple[Rel
     return _upstream if first in upstream[second] else _beside, first, second
 
 
-def _breaches(model: Model, layout: Layout, stream: str, relation: Relation, *names: str) -> Iterator[Term]:
+def _breaches(
+    model: Model, layout: ModelLayout, stream: str, relation: Relation, *names: str
+) -> Iterator[Term]:
     """Terms that are positive only if two exchangers both stay on their matches and break a relation."""
     first, second = (
         [run for run in layout.runs_on[stream] if run.slot.home_of == name and name in run.slot.pieces]
@@ -62,14 +64,16 @@ def _breaches(model: Model, layout: Layout, stream: str, relation: Relation, *na
             yield from (term - away for term, value in zip(terms, seen, strict=True) if value < ROUNDING)
 
 
-def _holds_in_reference(layout: Layout, pair: tuple[Run, Run], relation: Relation, *names: str) -> bool:
+def _holds_in_reference(
+    layout: ModelLayout, pair: tuple[StreamRun, StreamRun], relation: Relation, *names: str
+) -> bool:
     if not all(run.slot.occupant and run.slot.occupant.name == run.slot.home_of for run in pair):
         return False
     real = _relation(layout.scope.rating, pair[0].stream, *names)
     return real[1:] == names and relation in (real[0], _not_downstream)
 
 
-def _repiped_on_closed_stream(layout: Layout, name: str) -> bool:
+def _repiped_on_closed_stream(layout: ModelLayout, name: str) -> bool:
     scope, home = layout.scope, layout.baseline.home
     stayed = [e.name for e in scope.reference.exchangers if home.get(e.name) == e.match]
     return name in stayed and any(
@@ -80,7 +84,7 @@ def _repiped_on_closed_stream(layout: Layout, name: str) -> bool:
     )
 
 
-def _kept_orders(model: Model, layout: Layout) -> Iterator[Term]:
+def _kept_orders(model: Model, layout: ModelLayout) -> Iterator[Term]:
     settings = layout.case.settings
     for stream, names in settings.keep_order.items():
         if stream in layout.grid:
@@ -91,7 +95,7 @@ def _kept_orders(model: Model, layout: Layout) -> Iterator[Term]:
                 yield from (breach <= 0 for breach in _breaches(model, layout, stream, relation, *pair))
 
 
-def _repipings(model: Model, layout: Layout) -> Iterator[Term]:
+def _repipings(model: Model, layout: ModelLayout) -> Iterator[Term]:
     repiped = model.order.repiped
     for stream, runs in layout.runs_on.items():
         for pair in combinations(sorted({run.slot.home_of for run in runs if run.slot.home_of}), 2):
@@ -102,7 +106,7 @@ def _repipings(model: Model, layout: Layout) -> Iterator[Term]:
                     yield from (breach <= repiped[name] for name in paying)
 
 
-def add_order(model: Model, layout: Layout) -> None:
+def add_order(model: Model, layout: ModelLayout) -> None:
     block = add_block(model, "order")
     at_home = {slot.home_of for slot in layout.slots if slot.home_of}
     block.repiped = choices(

@@ -5,14 +5,14 @@ from itertools import pairwise
 
 from pyomo.core import quicksum
 
-from henmodel.milp.blocks.parts import Model, Term, add_block, amounts, choices, require
-from henmodel.milp.layout import Layout, Run
+from henmodel.milp.layout.layout import ModelLayout, StreamRun
+from henmodel.milp.model.parts import Model, Term, add_block, amounts, choices, require
 
 
 class Steps:
     """A run's variables at any interval of its stream, within its reach or not."""
 
-    def __init__(self, model: Model, run: Run) -> None:
+    def __init__(self, model: Model, run: StreamRun) -> None:
         self.block, self.run, self.exists = model.runs, run, model.heat.exists[run.slot.number]
 
     def _step(self, variable: Term, m: int) -> Term:
@@ -52,14 +52,14 @@ class KnownSteps:
         return self.fraction * (self.begun(m) - self.ended(m))
 
 
-def reference_steps(run: Run) -> KnownSteps:
+def reference_steps(run: StreamRun) -> KnownSteps:
     if (occupant := run.slot.occupant) is None:
         return KnownSteps(range(0))
     first, last = occupant.spans[run.side]
     return KnownSteps(run.occupied, occupant.duty_kw / (last - first))
 
 
-def add_runs(model: Model, layout: Layout) -> None:
+def add_runs(model: Model, layout: ModelLayout) -> None:
     block = add_block(model, "runs")
     boundaries = [run.key(m) for run in layout.runs for m in run.intervals[:-1]]
     block.begun = choices(boundaries, "The exchanger begins in this interval or an earlier one.")
@@ -162,7 +162,7 @@ def _add_branch_flows(block: Model, steps: list[Steps]) -> None:
     )
 
 
-def _whole_flows(model: Model, layout: Layout) -> Iterator[Term]:
+def _whole_flows(model: Model, layout: ModelLayout) -> Iterator[Term]:
     carried = model.heat.carried
     for name, runs in layout.runs_on.items():
         steps = [Steps(model, run) for run in runs]
@@ -178,7 +178,7 @@ def _whole_flows(model: Model, layout: Layout) -> Iterator[Term]:
                 yield flows <= 1
 
 
-def _twins(model: Model, layout: Layout) -> Iterator[Term]:
+def _twins(model: Model, layout: ModelLayout) -> Iterator[Term]:
     first_runs = {run.slot: run for run in reversed(layout.runs)}
     for slots in layout.slots_on.values():
         for first, second in pairwise(s for s in slots if s.home_of is None and not s.is_tied):
@@ -187,7 +187,7 @@ def _twins(model: Model, layout: Layout) -> Iterator[Term]:
                 yield from (ahead.begun(m) >= behind.begun(m) for m in behind.run.intervals)
 
 
-def add_loose_runs(model: Model, layout: Layout) -> None:
+def add_loose_runs(model: Model, layout: ModelLayout) -> None:
     """For screening: in place of the runs, only what they imply for whether a slot is filled."""
     block, heat = add_block(model, "loose_runs"), model.heat
     require(

@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from henmodel.milp.blocks.parts import Model, Term
-from henmodel.milp.highs import solve_with_highs
-from henmodel.milp.job import Job, Result
+from henmodel.milp.model.parts import Model, Term
 from henmodel.milp.request import Request
 from henmodel.milp.solvers import HIGHS
+from henmodel.milp.solvers.highs import solve_with_highs
+from henmodel.milp.solvers.task import SolverAnswer, SolverTask
 from henmodel.network.baseline import Baseline
 
 PROGRESS_EVERY_S = 2.0
@@ -37,10 +37,10 @@ class Solves:
 
     def run(
         self, stage: str, model: Model, node_limit: int | None, start: Sequence[tuple[Term, int]] = ()
-    ) -> Result:
+    ) -> SolverAnswer:
         request, solver = self.request, self.baseline.case.settings.solver
         deadline = math.inf if request.time_limit_s is None else self.started + request.time_limit_s
-        job = Job(
+        task = SolverTask(
             model,
             solver,
             start,
@@ -50,11 +50,13 @@ class Solves:
             lambda *state: self._report(stage, *state),
         )
         if solver.name == HIGHS:
-            result = solve_with_highs(job)
+            result = solve_with_highs(task)
         else:
-            from henmodel.milp.pyomo_solvers import solve_with_pyomo  # loading all of Pyomo takes a while
+            from henmodel.milp.solvers.through_pyomo import (
+                solve_with_pyomo,  # loading all of Pyomo takes a while
+            )
 
-            result = solve_with_pyomo(job)
+            result = solve_with_pyomo(task)
         self.timed_out |= result.outcome == "time_limit"
         return result
 

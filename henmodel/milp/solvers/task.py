@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from henmodel.case.settings import Solver
-from henmodel.milp.blocks.parts import Model, Term
+from henmodel.milp.model.parts import Model, Term
 from henmodel.milp.request import Outcome
 
 Values = Callable[[Term], float]
@@ -15,7 +15,7 @@ START_NODES = 50
 
 
 @dataclass(frozen=True)
-class Job:
+class SolverTask:
     model: Model
     solver: Solver
     start: Sequence[tuple[Term, int]] = ()
@@ -35,7 +35,7 @@ class Incumbent:
 
 
 @dataclass(frozen=True)
-class Result:
+class SolverAnswer:
     incumbents: tuple[Incumbent, ...]
     """Best first."""
     bound: float

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from pyomo.core import quicksum
 
 from henmodel.case.settings import Match
-from henmodel.milp.blocks.hardware import new_exchangers
-from henmodel.milp.blocks.parts import Model, Term, add_block, require
-from henmodel.milp.layout import Layout
-from henmodel.milp.slots import NEW
+from henmodel.milp.layout.layout import ModelLayout
+from henmodel.milp.layout.slots import NEW
+from henmodel.milp.model.hardware import new_exchangers
+from henmodel.milp.model.parts import Model, Term, add_block, require
 
 
-def exchangers_on(model: Model, layout: Layout, match: Match) -> Term:
+def exchangers_on(model: Model, layout: ModelLayout, match: Match) -> Term:
     outside = sum(e.match == match for e in layout.scope.outside)
     return outside + quicksum(model.heat.exists[slot.number] for slot in layout.slots_on.get(match, ()))
 
@@ -22,7 +22,7 @@ def at_most(term: Term, limit: float | None) -> Iterator[Term]:
         yield term <= limit
 
 
-def add_limits(model: Model, layout: Layout, gained_branches: Term) -> None:
+def add_limits(model: Model, layout: ModelLayout, gained_branches: Term) -> None:
     block = add_block(model, "limits")
     baseline, limits, outside = layout.baseline, layout.case.settings.limits, layout.scope.outside_changes
     relocated = quicksum(

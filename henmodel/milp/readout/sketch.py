@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from random import Random
 
 from henmodel.case.network import Network, Pipe
-from henmodel.milp.blocks.parts import Model
-from henmodel.milp.job import Values
-from henmodel.milp.layout import Layout, Run
-from henmodel.milp.pipework import Stretch, lay_pipes
-from henmodel.milp.plan import Assignment, exchanger_names, read_assignment
-from henmodel.milp.readout import assemble
-from henmodel.milp.slots import NEW
+from henmodel.milp.layout.layout import ModelLayout, StreamRun
+from henmodel.milp.layout.slots import NEW
+from henmodel.milp.model.parts import Model
+from henmodel.milp.readout.network import assemble
+from henmodel.milp.readout.pipework import Stretch, lay_pipes
+from henmodel.milp.readout.placement import Assignment, exchanger_names, read_assignment
+from henmodel.milp.solvers.task import Values
 from henmodel.network.economics import running_prices
 
 Extent = tuple[float, float, float]
@@ -27,7 +27,7 @@ MOST_SKETCHES = 60
 SKETCH_WORK = 12_000
 
 
-def _extent(model: Model, layout: Layout, run: Run, value: Values) -> Extent:
+def _extent(model: Model, layout: ModelLayout, run: StreamRun, value: Values) -> Extent:
     """That of the even run with the same heat, mean and spread."""
     duty_kw = layout.case.streams[run.stream].duty_kw
     parts = [
@@ -69,7 +69,7 @@ def _pipes(stream: str, extents: Mapping[str, Extent], style: Style, rng: Random
     return lay_pipes(stream, _staged(stretches, heats) if is_staged else stretches)
 
 
-def _idle_utilities(layout: Layout, assignment: Assignment) -> Assignment:
+def _idle_utilities(layout: ModelLayout, assignment: Assignment) -> Assignment:
     """A heater or cooler for each stream that has none, which frees the duties if approaches fail."""
     case, filled = layout.case, dict(assignment)
     idle: set[tuple[int, str]] = set()
@@ -85,7 +85,7 @@ def _idle_utilities(layout: Layout, assignment: Assignment) -> Assignment:
     return frozenset(idle)
 
 
-def sketches(model: Model, layout: Layout, value: Values) -> Iterator[Network]:
+def sketches(model: Model, layout: ModelLayout, value: Values) -> Iterator[Network]:
     """First with every stream in one style, then each stream by lot. They may break limits on piping."""
     assignment, rng, seen = read_assignment(model, value), Random(layout.request.seed), set()
     namings = [

@@ -4,24 +4,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from henmodel.case.network import Exchanger, Network, Pipe
-from henmodel.milp.blocks.parts import Model
-from henmodel.milp.job import Values
-from henmodel.milp.layout import Layout, Run
-from henmodel.milp.pipework import Stretch, lay_pipes
-from henmodel.milp.plan import Plan, exchanger_names
-from henmodel.milp.slots import Slot
+from henmodel.milp.layout.layout import ModelLayout, StreamRun
+from henmodel.milp.layout.slots import Slot
+from henmodel.milp.model.parts import Model
+from henmodel.milp.readout.pipework import Stretch, lay_pipes
+from henmodel.milp.readout.placement import Placement, exchanger_names
+from henmodel.milp.solvers.task import Values
 
 # Positive, as a rating demands, but too small to upset a balance.
 IDLE_DUTY = 1e-9
 
 
-def _stretch(model: Model, run: Run, name: str, plan: Plan, value: Values) -> Stretch:
-    extent = plan.extents[run.slot.number, run.side]
+def _stretch(model: Model, run: StreamRun, name: str, placement: Placement, value: Values) -> Stretch:
+    extent = placement.extents[run.slot.number, run.side]
     key, flow = run.key(extent[0]), model.runs.flow if len(extent) > 1 else model.heat.share
     return Stretch(name, extent[0], extent[-1], value(flow[key]) if key in flow else 1.0)
 
 
-def _partner_rank(model: Model, run: Run, value: Values) -> float:
+def _partner_rank(model: Model, run: StreamRun, value: Values) -> float:
     """Lower for an exchanger that has more need of the stream's supply end."""
     slot, other = run.slot, 1 - run.side
     heats = [(value(model.heat.passed[slot.number, *cell.intervals]), cell) for cell in slot.cells]
@@ -43,12 +43,17 @@ def _in_order(stretches: Sequence[Stretch], order: Sequence[str]) -> list[Stretc
 
 
 def _stretches(
-    model: Model, layout: Layout, stream: str, names: Mapping[Slot, str], plan: Plan, value: Values
+    model: Model,
+    layout: ModelLayout,
+    stream: str,
+    names: Mapping[Slot, str],
+    placement: Placement,
+    value: Values,
 ) -> list[Stretch]:
     settings, baseline = layout.case.settings, layout.baseline
     runs = [run for run in layout.runs_on[stream] if run.slot in names]
     runs.sort(key=lambda run: _partner_rank(model, run, value))
-    stretches = [_stretch(model, run, names[run.slot], plan, value) for run in runs]
+    stretches = [_stretch(model, run, names[run.slot], placement, value) for run in runs]
     stayed = [names[run.slot] for run in runs if names[run.slot] == run.slot.home_of]
     if any(baseline.repiping_cost(name) > 0 for name in stayed):
         today = baseline.rating.traces[stream].upstream
@@ -59,7 +64,7 @@ def _stretches(
 
 
 def assemble(
-    model: Model, layout: Layout, names: Mapping[Slot, str], pipes: Sequence[Pipe], value: Values
+    model: Model, layout: ModelLayout, names: Mapping[Slot, str], pipes: Sequence[Pipe], value: Values
 ) -> Network:
     """The solution's exchangers on the open streams' pipes, and the rest of the reference as it is."""
     scope = layout.scope
@@ -74,11 +79,11 @@ def assemble(
     )
 
 
-def read_network(model: Model, layout: Layout, plan: Plan, value: Values) -> Network:
-    names = exchanger_names(layout, plan.assignment)
+def read_network(model: Model, layout: ModelLayout, placement: Placement, value: Values) -> Network:
+    names = exchanger_names(layout, placement.assignment)
     pipes = [
         pipe
         for stream in layout.grid
-        for pipe in lay_pipes(stream, _stretches(model, layout, stream, names, plan, value))
+        for pipe in lay_pipes(stream, _stretches(model, layout, stream, names, placement, value))
     ]
     return assemble(model, layout, names, pipes, value)

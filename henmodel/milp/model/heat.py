@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 
 from pyomo.core import quicksum
 
-from henmodel.milp.blocks.parts import Model, Term, add_block, amounts, choices, require
-from henmodel.milp.cells import Cell
-from henmodel.milp.layout import Layout
-from henmodel.milp.slots import COLD, HOT, Slot
+from henmodel.milp.layout.cells import HeatCell
+from henmodel.milp.layout.layout import ModelLayout
+from henmodel.milp.layout.slots import COLD, HOT, Slot
+from henmodel.milp.model.parts import Model, Term, add_block, amounts, choices, require
 
 
-def add_heat(model: Model, layout: Layout) -> None:
+def add_heat(model: Model, layout: ModelLayout) -> None:
     block = add_block(model, "heat")
     slots, unit_kw = layout.slots, layout.heat_unit_kw
     block.exists = choices((slot.number for slot in slots), "The slot holds an exchanger.")
@@ -27,7 +27,7 @@ def add_heat(model: Model, layout: Layout) -> None:
         ((name, m) for name in layout.grid for m in mixing_boundaries(layout, name)),
         "Heat that non-isothermal mixing moves from an interval into the next.",
     )
-    through: dict[tuple[int, int, int], list[tuple[Cell, Term]]] = defaultdict(list)
+    through: dict[tuple[int, int, int], list[tuple[HeatCell, Term]]] = defaultdict(list)
     for slot in slots:
         for cell in slot.cells:
             passed = block.passed[slot.number, *cell.intervals]
@@ -101,13 +101,15 @@ def add_heat(model: Model, layout: Layout) -> None:
     )
 
 
-def area_m2(model: Model, layout: Layout, slot: Slot, value: Callable[[Term], Term] = lambda q: q) -> Term:
+def area_m2(
+    model: Model, layout: ModelLayout, slot: Slot, value: Callable[[Term], Term] = lambda q: q
+) -> Term:
     """As a term of the model, or as a number if given a solution's values."""
     scale, passed = slot.area_factor * layout.heat_unit_kw, model.heat.passed
     return quicksum(scale * c.m2_per_kw * value(passed[slot.number, *c.intervals]) for c in slot.cells)
 
 
-def mixing_boundaries(layout: Layout, stream: str) -> list[int]:
+def mixing_boundaries(layout: ModelLayout, stream: str) -> list[int]:
     """The intervals after which mixing may carry heat on: not out of a zone, nor out of the stream."""
     if not layout.may_branch(stream) or stream in layout.case.settings.isothermal_mixing:
         return []
@@ -117,7 +119,7 @@ def mixing_boundaries(layout: Layout, stream: str) -> list[int]:
     return [m for m in range(len(intervals)) if m not in last]
 
 
-def _balances(block: Model, layout: Layout) -> Iterator[Term]:
+def _balances(block: Model, layout: ModelLayout) -> Iterator[Term]:
     for name, heats in layout.heat.items():
         carried = defaultdict(float, {m: block.carried[name, m] for m in mixing_boundaries(layout, name)})
         for m, heat in enumerate(heats):
@@ -125,12 +127,12 @@ def _balances(block: Model, layout: Layout) -> Iterator[Term]:
             yield shares + carried[m] / heat - carried[m - 1] / heat == 1
 
 
-def _cell_limit(layout: Layout, slot: Slot, cell: Cell) -> float:
+def _cell_limit(layout: ModelLayout, slot: Slot, cell: HeatCell) -> float:
     sides = zip(slot.match, cell.intervals, cell.reaches, strict=True)
     return min(layout.heat[name][m] * reach for name, m, reach in sides if name in layout.grid)
 
 
-def _slices(layout: Layout) -> Iterator[tuple[Slot, int, int, float]]:
+def _slices(layout: ModelLayout) -> Iterator[tuple[Slot, int, int, float]]:
     for slot in layout.slots:
         for side, name in enumerate(slot.match):
             if name not in layout.grid:
@@ -138,6 +140,6 @@ def _slices(layout: Layout) -> Iterator[tuple[Slot, int, int, float]]:
                 yield from ((slot, side, k, part.length / length) for k, part in slot.sides[side].items())
 
 
-def _least_duty_kw(layout: Layout, slot: Slot) -> float:
+def _least_duty_kw(layout: ModelLayout, slot: Slot) -> float:
     least_kw = layout.baseline.min_duty_kw(slot.match)
     return min(least_kw, slot.occupant.duty_kw) if slot.occupant else least_kw

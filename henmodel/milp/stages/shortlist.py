@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from pyomo.core import UnitInterval, quicksum
 
 from henmodel.case.network import Network
-from henmodel.milp.blocks.heat import area_m2
-from henmodel.milp.blocks.parts import Model
-from henmodel.milp.job import Values
-from henmodel.milp.layout import Layout
-from henmodel.milp.model import build_model
-from henmodel.milp.plan import Assignment, Plan, read_assignment
-from henmodel.milp.sketch import sketches
-from henmodel.milp.slots import NEW, Slot
-from henmodel.milp.solves import Solves
+from henmodel.milp.layout.layout import ModelLayout
+from henmodel.milp.layout.slots import NEW, Slot
+from henmodel.milp.model.build import build_model
+from henmodel.milp.model.heat import area_m2
+from henmodel.milp.model.parts import Model
+from henmodel.milp.readout.placement import Assignment, Placement, read_assignment
+from henmodel.milp.readout.sketch import sketches
+from henmodel.milp.solvers.solves import Solves
+from henmodel.milp.solvers.task import Values
 
 # Beyond these many slots, or pairs of a slot and an exchanger, the linear relaxation chooses which are kept.
 MOST_SLOTS = 16
@@ -42,7 +42,7 @@ class Shortlist:
     """No solution of the whole model costs less."""
 
 
-def _best_fits(layout: Layout, slot: Slot, needed_m2: float) -> list[str]:
+def _best_fits(layout: ModelLayout, slot: Slot, needed_m2: float) -> list[str]:
     def outlay(name: str) -> float:
         """Its metal counts as bought, since it could have served elsewhere."""
         terms = layout.baseline.terms(name, slot.match)
@@ -53,8 +53,8 @@ def _best_fits(layout: Layout, slot: Slot, needed_m2: float) -> list[str]:
     return sorted((name for name in slot.pieces if name not in (NEW, slot.home_of)), key=outlay)[:BEST_FITS]
 
 
-def _promising(model: Model, layout: Layout, value: Values) -> Assignment:
-    pairs = {*read_assignment(model, value, IN_USE), *Plan.of_reference(layout).assignment}
+def _promising(model: Model, layout: ModelLayout, value: Values) -> Assignment:
+    pairs = {*read_assignment(model, value, IN_USE), *Placement.of_reference(layout).assignment}
     for slot in layout.slots:
         if slot.home_of:
             pairs.add((slot.number, slot.home_of))
@@ -64,12 +64,12 @@ def _promising(model: Model, layout: Layout, value: Values) -> Assignment:
     return frozenset(pairs)
 
 
-def _is_capped(layout: Layout, slot: Slot) -> bool:
+def _is_capped(layout: ModelLayout, slot: Slot) -> bool:
     """The limits on shells, not the heat on offer, bound a new exchanger here."""
     return layout.baseline.terms(None, slot.match).cheapest(1.001 * slot.pieces[NEW][-1].max_m2) is None
 
 
-def _without_twins(layout: Layout) -> Layout:
+def _without_twins(layout: ModelLayout) -> ModelLayout:
     """Without pipework, one new exchanger on a match does all that two could, unless its size is capped."""
     firsts = {(s.match, s.zone): s for s in reversed(layout.slots) if s.home_of is None}
     return layout.narrowed(
@@ -86,11 +86,11 @@ def _without_twins(layout: Layout) -> Layout:
     )
 
 
-def _pair_count(layout: Layout) -> int:
+def _pair_count(layout: ModelLayout) -> int:
     return sum(len(slot.pieces) for slot in layout.slots)
 
 
-def solve_linear_relaxation(layout: Layout, solves: Solves) -> tuple[float, Layout]:
+def solve_linear_relaxation(layout: ModelLayout, solves: Solves) -> tuple[float, ModelLayout]:
     """Its bound on the whole model, and the part of the layout that it makes look promising."""
     model = build_model(layout, relaxed=True)
     for variable in (model.heat.exists, model.hardware.serves, model.hardware.action):
@@ -105,7 +105,7 @@ def solve_linear_relaxation(layout: Layout, solves: Solves) -> tuple[float, Layo
     )
 
 
-def _narrowed(layout: Layout, solves: Solves) -> tuple[Layout, float | None]:
+def _narrowed(layout: ModelLayout, solves: Solves) -> tuple[ModelLayout, float | None]:
     """The layout worth a search and, unless the search will give one, a bound on the whole."""
     lean = _without_twins(layout)
     is_large = len(lean.slots) > MOST_SLOTS or _pair_count(lean) > MOST_PAIRS
@@ -115,7 +115,7 @@ def _narrowed(layout: Layout, solves: Solves) -> tuple[Layout, float | None]:
     return _without_twins(promising) if is_large else lean, bound
 
 
-def make_shortlist(layout: Layout, solves: Solves, count: int) -> Shortlist:
+def make_shortlist(layout: ModelLayout, solves: Solves, count: int) -> Shortlist:
     """Up to `count` candidates, best first, or more of them if the model is small."""
     layout, bound = _narrowed(layout, solves)
     model = build_model(layout, relaxed=True)

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from pyomo.core import NonNegativeIntegers, Var, quicksum
 
-from henmodel.milp.blocks.heat import mixing_boundaries
-from henmodel.milp.blocks.parts import Model, Term, add_block, amounts, require
-from henmodel.milp.blocks.runs import Steps
-from henmodel.milp.layout import Layout, Run
+from henmodel.milp.layout.layout import ModelLayout, StreamRun
+from henmodel.milp.model.heat import mixing_boundaries
+from henmodel.milp.model.parts import Model, Term, add_block, amounts, require
+from henmodel.milp.model.runs import Steps
 
 
-def _is_counted(layout: Layout, stream: str) -> bool:
+def _is_counted(layout: ModelLayout, stream: str) -> bool:
     """Branches that are free and unlimited need no count."""
     case = layout.case
     matters = (
@@ -23,7 +23,7 @@ def _is_counted(layout: Layout, stream: str) -> bool:
     return matters and layout.may_branch(stream)
 
 
-def _overcount(layout: Layout, stream: str, runs: Sequence[Run]) -> int:
+def _overcount(layout: ModelLayout, stream: str, runs: Sequence[StreamRun]) -> int:
     """Forks that the grid sees in the reference beyond its real ones, which must not be charged."""
     crossed = [run.occupied[:-1] for run in runs if len(run.occupied) > 1]
     openings, forks = Counter(boundaries[0] for boundaries in crossed), 0
@@ -32,7 +32,7 @@ def _overcount(layout: Layout, stream: str, runs: Sequence[Run]) -> int:
     return max(forks - layout.scope.reference.branches()[stream], 0)
 
 
-def add_splits(model: Model, layout: Layout) -> None:
+def add_splits(model: Model, layout: ModelLayout) -> None:
     block = add_block(model, "splits")
     steps = {
         name: [Steps(model, run) for run in runs]

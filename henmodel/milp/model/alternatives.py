@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from pyomo.core import Binary, VarList, quicksum
 
 from henmodel.case.network import Network
-from henmodel.milp.blocks.limits import exchangers_on
-from henmodel.milp.blocks.parts import Model, Term, add_block, require
-from henmodel.milp.layout import Layout
+from henmodel.milp.layout.layout import ModelLayout
+from henmodel.milp.model.limits import exchangers_on
+from henmodel.milp.model.parts import Model, Term, add_block, require
 
 
-def _is_within_reach(layout: Layout, network: Network) -> bool:
+def _is_within_reach(layout: ModelLayout, network: Network) -> bool:
     """Whether the model could propose this structure at all."""
     scope, counts = layout.scope, Counter(e.match for e in network.exchangers)
     fixed = Counter(e.match for e in scope.reference.exchangers if not scope.is_free(e.match))
@@ -25,7 +25,7 @@ def _is_within_reach(layout: Layout, network: Network) -> bool:
     )
 
 
-def _differences(model: Model, layout: Layout, network: Network, rows: list[Term]) -> Iterator[Term]:
+def _differences(model: Model, layout: ModelLayout, network: Network, rows: list[Term]) -> Iterator[Term]:
     """Terms that can be 1 only if the model's structure differs; `rows` collects what defines them."""
 
     def flag(shortfall: Term, most: float) -> Term:
@@ -49,7 +49,7 @@ def _differences(model: Model, layout: Layout, network: Network, rows: list[Term
             yield flag(splits.branches[name] - found + 1, splits.branches[name].ub)
 
 
-def add_alternatives(model: Model, layout: Layout) -> None:
+def add_alternatives(model: Model, layout: ModelLayout) -> None:
     block = add_block(model, "alternatives")
     block.differs = VarList(domain=Binary, doc="One count differs from an excluded network's.")
     rows: list[Term] = []

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from henmodel.case.streams import Profile, Stream
-from henmodel.milp.scope import Scope
+from henmodel.milp.layout.scope import Scope
 from henmodel.network.cascade import cascade, shift_k
 from henmodel.network.rating import Span
 

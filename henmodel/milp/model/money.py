@@ -2,19 +2,19 @@
 
 from pyomo.core import NonNegativeReals, Objective, Var, quicksum
 
-from henmodel.milp.blocks.hardware import hardware_capital
-from henmodel.milp.blocks.limits import at_most
-from henmodel.milp.blocks.parts import Model, Term, add_block, amounts, require
-from henmodel.milp.layout import Layout
+from henmodel.milp.layout.layout import ModelLayout
+from henmodel.milp.model.hardware import hardware_capital
+from henmodel.milp.model.limits import at_most
+from henmodel.milp.model.parts import Model, Term, add_block, amounts, require
 from henmodel.network.economics import running_prices, total
 from henmodel.network.rules import LIMIT_TOLERANCE
 
 
-def least_capital(layout: Layout) -> float:
+def least_capital(layout: ModelLayout) -> float:
     return max(layout.request.min_capital, layout.case.settings.limits.min_investment or 0.0)
 
 
-def _reference_piping_capital(layout: Layout) -> float:
+def _reference_piping_capital(layout: ModelLayout) -> float:
     baseline, changes, outside = layout.baseline, layout.scope.changes, layout.scope.outside_changes
     splits = sum(
         baseline.split_cost(name) * n for name, n in (changes.new_splits - outside.new_splits).items()
@@ -24,7 +24,7 @@ def _reference_piping_capital(layout: Layout) -> float:
     )
 
 
-def add_money(model: Model, layout: Layout, piping_capital: Term) -> None:
+def add_money(model: Model, layout: ModelLayout, piping_capital: Term) -> None:
     block = add_block(model, "money")
     case, scope, limits = layout.case, layout.scope, layout.case.settings.limits
     block.utility_kw = amounts(case.utilities, "A utility's load, kW.")

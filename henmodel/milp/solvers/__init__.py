@@ -1,4 +1,4 @@
-"""Checking the solver before any work is done. Importing this loads no solver and no Pyomo."""
+"""Step 3: the solvers. Importing this, to check the choice of one, loads neither a solver nor Pyomo."""
 
 from henmodel.case.settings import Settings
 from henmodel.errors import InputError
@@ -17,10 +17,10 @@ def check_solver(settings: Settings) -> None:
     if reserved := [name for name in solver.options if name.lower() in RESERVED_OPTIONS]:
         raise InputError(*(f"solver.options.{name}: {RESERVED_OPTIONS[name.lower()]}" for name in reserved))
     if solver.name != HIGHS:
-        from henmodel.milp.pyomo_solvers import find_solver
+        from henmodel.milp.solvers.through_pyomo import find_solver
 
         find_solver(solver.name)
     elif solver.options:
-        from henmodel.milp.highs_options import configured_highs
+        from henmodel.milp.solvers.highs_options import configured_highs
 
         configured_highs(solver.options)

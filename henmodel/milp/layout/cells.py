@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from henmodel.milp.grid import SAME_BREAK, Interval
+from henmodel.milp.layout.grid import SAME_BREAK, Interval
 from henmodel.network.rating import Span, log_mean
 
 LEAST_REACH = 1e-6
@@ -15,7 +15,7 @@ Intervals = Mapping[int, Interval]
 
 
 @dataclass(frozen=True)
-class Cell:
+class HeatCell:
     intervals: tuple[int, int]
     reaches: tuple[float, float]
     """The share of each interval that keeps the approach to some part of the other."""
@@ -28,7 +28,7 @@ def _reach(interval: Interval, lost_k: float) -> float:
     return 1 - lost_k / interval.range_k if lost_k < interval.range_k else 0.0
 
 
-def find_cells(hot: Intervals, cold: Intervals, approach_k: float) -> Iterator[Cell]:
+def find_cells(hot: Intervals, cold: Intervals, approach_k: float) -> Iterator[HeatCell]:
     """Two intervals that come closer than the approach are trimmed to the parts that keep it."""
     for m, source in hot.items():
         for n, sink in cold.items():
@@ -37,7 +37,7 @@ def find_cells(hot: Intervals, cold: Intervals, approach_k: float) -> Iterator[C
             if min(reaches) > LEAST_REACH:
                 difference_k = log_mean(max(hot_end_k, approach_k), max(cold_end_k, approach_k))
                 resistance = source.resistance_m2k_kw + sink.resistance_m2k_kw
-                yield Cell((m, n), reaches, resistance / difference_k)
+                yield HeatCell((m, n), reaches, resistance / difference_k)
 
 
 def _interval_at(intervals: Intervals, position: float) -> int:

@@ -9,10 +9,10 @@ import highspy
 import numpy as np
 
 from henmodel.errors import HenmodelError
-from henmodel.milp.highs_options import configured_highs
-from henmodel.milp.job import START_NODES, Incumbent, Job, Result
-from henmodel.milp.matrix import Matrix
 from henmodel.milp.request import Outcome
+from henmodel.milp.solvers.highs_options import configured_highs
+from henmodel.milp.solvers.matrix import Matrix
+from henmodel.milp.solvers.task import START_NODES, Incumbent, SolverAnswer, SolverTask
 
 Status = highspy.HighsModelStatus
 OUTCOMES: Mapping[Any, Outcome] = {
@@ -40,14 +40,14 @@ FRUGAL = {
 }
 
 
-def _loaded(job: Job, matrix: Matrix, node_limit: int | None) -> Any:
+def _loaded(task: SolverTask, matrix: Matrix, node_limit: int | None) -> Any:
     options = {
-        "mip_rel_gap": job.solver.gap,
-        "threads": job.solver.threads,
-        "random_seed": job.seed % 2**31,
-        "time_limit": max(job.deadline - time.monotonic(), 0.0),
+        "mip_rel_gap": task.solver.gap,
+        "threads": task.solver.threads,
+        "random_seed": task.seed % 2**31,
+        "time_limit": max(task.deadline - time.monotonic(), 0.0),
         **({} if node_limit is None else {**FRUGAL, "mip_max_nodes": node_limit}),
-        **job.solver.options,
+        **task.solver.options,
     }
     highs = configured_highs(options)
     highs.passModel(matrix.lp)
@@ -66,30 +66,30 @@ def _run(highs: Any) -> None:
         highs.run()
 
 
-def _completed_start(job: Job, matrix: Matrix) -> Any | None:
+def _completed_start(task: SolverTask, matrix: Matrix) -> Any | None:
     """The solver that found the best solution with the start's structure, if there is one."""
-    if not job.start:
+    if not task.start:
         return None
-    highs = _loaded(job, matrix, START_NODES)
-    columns = np.array([matrix.column[id(variable)] for variable, _ in job.start], dtype=np.int32)
-    values = np.array([value for _, value in job.start], dtype=float)
+    highs = _loaded(task, matrix, START_NODES)
+    columns = np.array([matrix.column[id(variable)] for variable, _ in task.start], dtype=np.int32)
+    values = np.array([value for _, value in task.start], dtype=float)
     highs.changeColsBounds(len(columns), columns, values, values)
     _run(highs)
     return highs if _has_solution(highs) else None
 
 
-def solve_with_highs(job: Job) -> Result:
+def solve_with_highs(task: SolverTask) -> SolverAnswer:
     # The pool of threads belongs to the process, and refuses a solve that asks for another size.
     highspy.Highs.resetGlobalScheduler(True)
-    matrix = Matrix(job.model)
+    matrix = Matrix(task.model)
     found: list[Incumbent] = []
 
     def keep(cost: float, solution: Any) -> None:
         if not any(math.isclose(cost, other.cost, rel_tol=1e-9, abs_tol=1e-6) for other in found):
             found.append(matrix.incumbent(cost, solution))
 
-    start = _completed_start(job, matrix)
-    highs = _loaded(job, matrix, job.node_limit)
+    start = _completed_start(task, matrix)
+    highs = _loaded(task, matrix, task.node_limit)
     if start is not None:
         keep(start.getObjectiveValue(), start.getSolution().col_value)
         highs.setSolution(start.getSolution())
@@ -98,7 +98,7 @@ def solve_with_highs(job: Job) -> Result:
     )
     # Python handles Ctrl-C only while it runs, which this callback makes it do.
     highs.cbMipInterrupt.subscribe(
-        lambda e: job.on_progress(e.data_out.mip_primal_bound, e.data_out.mip_dual_bound)
+        lambda e: task.on_progress(e.data_out.mip_primal_bound, e.data_out.mip_dual_bound)
     )
     _run(highs)
     status = highs.getModelStatus()
@@ -107,4 +107,4 @@ def solve_with_highs(job: Job) -> Result:
     if _has_solution(highs):
         keep(highs.getObjectiveValue(), highs.getSolution().col_value)
     found.sort(key=lambda incumbent: incumbent.cost)
-    return Result(tuple(found), highs.getInfo().mip_dual_bound, OUTCOMES[status])
+    return SolverAnswer(tuple(found), highs.getInfo().mip_dual_bound, OUTCOMES[status])

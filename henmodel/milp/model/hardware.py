@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 
 from pyomo.core import quicksum
 
-from henmodel.milp.blocks.heat import area_m2
-from henmodel.milp.blocks.parts import Model, Term, add_block, amounts, choices, require
-from henmodel.milp.layout import Layout
-from henmodel.milp.pieces import Piece
-from henmodel.milp.slots import NEW, Slot
+from henmodel.milp.layout.layout import ModelLayout
+from henmodel.milp.layout.pieces import Piece
+from henmodel.milp.layout.slots import NEW, Slot
+from henmodel.milp.model.heat import area_m2
+from henmodel.milp.model.parts import Model, Term, add_block, amounts, choices, require
 
 Key = tuple[int, str, int, int]
 
@@ -22,7 +22,7 @@ def _ends(slot: Slot) -> Iterator[tuple[Key, Piece, float, float]]:
             yield (slot.number, name, k, 1), piece, piece.max_m2, piece.cost_at_max
 
 
-def add_hardware(model: Model, layout: Layout) -> None:
+def add_hardware(model: Model, layout: ModelLayout) -> None:
     block, slots = add_block(model, "hardware"), layout.slots
     of_kind, of_exchanger, places = defaultdict(list), defaultdict(list), defaultdict(list)
     for slot in slots:
@@ -82,7 +82,7 @@ def add_hardware(model: Model, layout: Layout) -> None:
     )
 
 
-def hardware_capital(model: Model, layout: Layout) -> Term:
+def hardware_capital(model: Model, layout: ModelLayout) -> Term:
     """Area, shells, new units, relocations and removals."""
     block, baseline = model.hardware, layout.baseline
     terms = [baseline.removal_cost(name) * removed for name, removed in block.removed.items()]

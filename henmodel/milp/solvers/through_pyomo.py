@@ -11,8 +11,8 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.environ import SolverFactory, Var, value
 
 from henmodel.errors import HenmodelError, InputError
-from henmodel.milp.job import START_NODES, Incumbent, Job, Result
 from henmodel.milp.request import Outcome
+from henmodel.milp.solvers.task import START_NODES, Incumbent, SolverAnswer, SolverTask
 
 # Each family's names for the gap, the node limit, the seconds, the threads and the seed.
 OPTION_NAMES = {
@@ -53,22 +53,22 @@ def find_solver(name: str) -> Any:
     return solver
 
 
-def _options(job: Job, node_limit: int | None) -> dict[str, Any]:
-    names = next((names for family, names in OPTION_NAMES.items() if family in job.solver.name), ())
-    left_s = job.deadline - time.monotonic()
+def _options(task: SolverTask, node_limit: int | None) -> dict[str, Any]:
+    names = next((names for family, names in OPTION_NAMES.items() if family in task.solver.name), ())
+    left_s = task.deadline - time.monotonic()
     seconds = max(math.ceil(left_s), 1) if math.isfinite(left_s) else None
     # To CBC a seed of 0 means the time of day.
-    values = job.solver.gap, node_limit, seconds, job.solver.threads, job.seed % (2**30) + 1
+    values = task.solver.gap, node_limit, seconds, task.solver.threads, task.seed % (2**30) + 1
     given = {name: amount for name, amount in zip(names, values, strict=False) if name and amount is not None}
-    return given | dict(job.solver.options)
+    return given | dict(task.solver.options)
 
 
-def _run(job: Job, node_limit: int | None, warm: bool) -> tuple[Any, Incumbent | None]:
-    solver, model = find_solver(job.solver.name), job.model
+def _run(task: SolverTask, node_limit: int | None, warm: bool) -> tuple[Any, Incumbent | None]:
+    solver, model = find_solver(task.solver.name), task.model
     extra = {"warmstart": True} if warm and getattr(solver, "warm_start_capable", bool)() else {}
     try:
         with _quiet():
-            results = solver.solve(model, load_solutions=False, options=_options(job, node_limit), **extra)
+            results = solver.solve(model, load_solutions=False, options=_options(task, node_limit), **extra)
             ending = str(results.solver.termination_condition)
             if ending in FAILURES:
                 raise ApplicationError(ending)
@@ -76,7 +76,7 @@ def _run(job: Job, node_limit: int | None, warm: bool) -> tuple[Any, Incumbent |
                 return results, None
             model.solutions.load_from(results)
     except (ApplicationError, ValueError) as error:
-        raise HenmodelError(f"solver '{job.solver.name}' failed ({error}); check solver.options") from error
+        raise HenmodelError(f"solver '{task.solver.name}' failed ({error}); check solver.options") from error
     variables = list(model.component_data_objects(Var))
     values = {id(variable): float(variable.value or 0.0) for variable in variables}
     # A solver that is stopped before its first incumbent may hand back a relaxed solution.
@@ -87,23 +87,23 @@ def _run(job: Job, node_limit: int | None, warm: bool) -> tuple[Any, Incumbent |
     return results, Incumbent(value(model.money.cost), lambda variable: values[id(variable)])
 
 
-def _completed_start(job: Job) -> Incumbent | None:
-    for variable, choice in job.start:
+def _completed_start(task: SolverTask) -> Incumbent | None:
+    for variable, choice in task.start:
         variable.bounds = choice, choice
-    start = _run(job, START_NODES, False)[1] if job.start else None
-    for variable, _ in job.start:
+    start = _run(task, START_NODES, False)[1] if task.start else None
+    for variable, _ in task.start:
         variable.bounds = 0, 1
     return start
 
 
-def solve_with_pyomo(job: Job) -> Result:
-    start = _completed_start(job)
-    results, last = _run(job, job.node_limit, start is not None)
+def solve_with_pyomo(task: SolverTask) -> SolverAnswer:
+    start = _completed_start(task)
+    results, last = _run(task, task.node_limit, start is not None)
     found = sorted(filter(None, (last, start)), key=lambda incumbent: incumbent.cost)
     outcome = OUTCOMES.get(str(results.solver.termination_condition), "limit")
-    if outcome != "optimal" and time.monotonic() >= job.deadline:
+    if outcome != "optimal" and time.monotonic() >= task.deadline:
         outcome = "time_limit"
     elif found and outcome == "infeasible":
         outcome = "limit"
     bound = results.problem.lower_bound
-    return Result(tuple(found), bound if isinstance(bound, float) else -math.inf, outcome)
+    return SolverAnswer(tuple(found), bound if isinstance(bound, float) else -math.inf, outcome)

@@ -2,19 +2,19 @@
 
 from pyomo.core import ConcreteModel, Var, quicksum
 
-from henmodel.milp.blocks.alternatives import add_alternatives
-from henmodel.milp.blocks.hardware import add_hardware
-from henmodel.milp.blocks.heat import add_heat
-from henmodel.milp.blocks.limits import add_limits
-from henmodel.milp.blocks.money import add_money
-from henmodel.milp.blocks.order import add_order
-from henmodel.milp.blocks.parts import Model
-from henmodel.milp.blocks.runs import add_loose_runs, add_runs
-from henmodel.milp.blocks.splits import add_splits
-from henmodel.milp.layout import Layout
+from henmodel.milp.layout.layout import ModelLayout
+from henmodel.milp.model.alternatives import add_alternatives
+from henmodel.milp.model.hardware import add_hardware
+from henmodel.milp.model.heat import add_heat
+from henmodel.milp.model.limits import add_limits
+from henmodel.milp.model.money import add_money
+from henmodel.milp.model.order import add_order
+from henmodel.milp.model.parts import Model
+from henmodel.milp.model.runs import add_loose_runs, add_runs
+from henmodel.milp.model.splits import add_splits
 
 
-def build_model(layout: Layout, relaxed: bool = False) -> Model:
+def build_model(layout: ModelLayout, relaxed: bool = False) -> Model:
     """The `relaxed` model knows no pipework: it tells which matches pay, but its networks can't be built."""
     model = ConcreteModel("henmodel")
     model.zero = Var(bounds=(0, 0), doc="Stands in a row that has no variable.")

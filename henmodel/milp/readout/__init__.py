@@ -1,0 +1,1 @@
+"""Step 4: from a solution to networks."""

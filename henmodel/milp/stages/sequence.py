@@ -1,0 +1,156 @@
+"""Solving the model in stages, so that little work already gives good networks."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from henmodel.case.network import Network
+from henmodel.milp.layout.layout import ModelLayout
+from henmodel.milp.layout.slots import NEW
+from henmodel.milp.model.build import build_model
+from henmodel.milp.model.parts import Model
+from henmodel.milp.readout.network import read_network
+from henmodel.milp.readout.placement import Assignment, Placement
+from henmodel.milp.request import Outcome
+from henmodel.milp.solvers.solves import Solves, relative_gap
+from henmodel.milp.solvers.task import START_NODES, SolverAnswer
+from henmodel.milp.stages.shortlist import Shortlist, make_shortlist, solve_linear_relaxation
+from henmodel.network.rating import rate
+
+# A model with so few choices of where exchangers begin is solved whole at once.
+SMALL_MODEL_STEPS = 60
+# From this node limit on, the whole model is searched after the shortlist.
+WHOLE_MODEL_NODES = 100
+MOST_PIPING_NODES = 50
+PIPED_TOGETHER = 3
+COARSE_INTERVALS_PER_STREAM = 8
+FINE_GRID_RATIO = 1.25
+LEEWAY_INTERVALS = 2
+
+
+@dataclass(frozen=True)
+class Found:
+    cost: float
+    capital: float
+    loads_kw: Mapping[str, float]
+    placement: Placement
+    network: Network
+
+
+def shortlist_length(node_limit: int | None) -> int:
+    return 4 if node_limit is None or node_limit >= WHOLE_MODEL_NODES else 2 if node_limit >= 10 else 1
+
+
+class StageSequence:
+    def __init__(self, layout: ModelLayout, solves: Solves) -> None:
+        self.layout, self.solves = layout, solves
+        self.found: list[Found] = []
+        self.sketches: list[Network] = []
+        self.bound = -math.inf
+
+    @property
+    def best_cost(self) -> float:
+        return self.found[0].cost if self.found else math.inf
+
+    def _solve(
+        self,
+        stage: str,
+        layout: ModelLayout,
+        model: Model,
+        node_limit: int | None,
+        start: Placement | None = None,
+    ) -> SolverAnswer:
+        result = self.solves.run(stage, model, node_limit, start.choices(model, layout) if start else ())
+        for incumbent in result.incumbents:
+            value = incumbent.value
+            placement = Placement.of_solution(model, layout, value)
+            loads_kw = {name: value(load) for name, load in model.money.utility_kw.items()}
+            network = read_network(model, layout, placement, value)
+            self.found.append(Found(incumbent.cost, value(model.money.capital), loads_kw, placement, network))
+        self.found.sort(key=lambda found: found.cost)
+        return result
+
+    def _follow(self, stage: str, placement: Placement, leeway: int = 0) -> None:
+        layout = self.layout.narrowed(placement.assignment)
+        model = build_model(layout)
+        for variable, choice in placement.choices(model, layout, leeway):
+            variable.bounds = choice, choice
+        self._solve(stage, layout, model, START_NODES)
+
+    def take_start(self) -> None:
+        if self.layout.request.start is not None:
+            self._follow("taking the start", Placement.of_reference(self.layout))
+
+    def _with_utilities(self, assignment: Assignment) -> Assignment:
+        """Pipework may leave a stream short of its target, so heaters and coolers stay on offer."""
+        utilities, filled = self.layout.case.utilities, {self.layout.slots[k].match for k, _ in assignment}
+        spare = [
+            s for s in self.layout.slots if s.match not in filled and any(n in utilities for n in s.match)
+        ]
+        return assignment | {(slot.number, NEW) for slot in spare}
+
+    def list_candidates(self, node_limit: int) -> Shortlist:
+        shortlist = make_shortlist(self.layout, self.solves, shortlist_length(node_limit))
+        self.bound = min(shortlist.bound, self.best_cost)
+        self.sketches = [network for candidate in shortlist.candidates for network in candidate.sketches]
+        return shortlist
+
+    def lay_pipes(self, shortlist: Shortlist, node_limit: int) -> None:
+        if self.found and self.layout.request.sketches_suffice:
+            return
+        better = [c.assignment for c in shortlist.candidates[:PIPED_TOGETHER] if c.cost < self.best_cost]
+        if better and not self.solves.timed_out:
+            layout = self.layout.narrowed(self._with_utilities(frozenset().union(*better)))
+            self._solve("laying pipes", layout, build_model(layout), min(node_limit, MOST_PIPING_NODES))
+
+    def _coarse_layout(self) -> ModelLayout | None:
+        """The same slots on fewer intervals, if this grid is too fine to lay pipes on quickly."""
+        layout = self.layout
+        wanted = COARSE_INTERVALS_PER_STREAM * len(layout.grid)
+        if layout.interval_count <= FINE_GRID_RATIO * wanted:
+            return None
+        coarse = ModelLayout.of(layout.baseline, replace(layout.request, intervals=wanted))
+        places = [[(s.match, s.zone, s.home_of) for s in each.slots] for each in (coarse, layout)]
+        return coarse if places[0] == places[1] and coarse.interval_count < layout.interval_count else None
+
+    def lay_pipes_coarsely(self, layout: ModelLayout, node_limit: int) -> None:
+        coarse = StageSequence(layout, self.solves)
+        coarse.take_start()
+        coarse.lay_pipes(coarse.list_candidates(node_limit), node_limit)
+        self.sketches = [*(found.network for found in coarse.found), *coarse.sketches]
+        for best in coarse.found[:1]:
+            placement = best.placement.on_finer_grid(layout, self.layout, rate(layout.case, best.network))
+            self._follow("moving to the fine grid", placement, LEEWAY_INTERVALS)
+        self.bound = min(solve_linear_relaxation(self.layout, self.solves)[0], self.best_cost)
+
+    def search_whole_model(self, node_limit: int | None) -> Outcome:
+        result = self._solve(
+            "searching",
+            self.layout,
+            build_model(self.layout),
+            node_limit,
+            self.found[0].placement if self.found else None,
+        )
+        self.bound = max(self.bound, result.bound)
+        return "limit" if self.found and result.outcome == "infeasible" else result.outcome
+
+    def run(self) -> Outcome:
+        """Without a node limit, the solver gets the whole model and no help but the start."""
+        node_limit = self.layout.request.node_limit
+        self.take_start()
+        if node_limit is None:
+            return self.search_whole_model(None)
+        if sum(len(run.intervals) - 1 for run in self.layout.runs) <= SMALL_MODEL_STEPS:
+            self.list_candidates(node_limit)
+            return self.search_whole_model(node_limit)
+        if coarse := self._coarse_layout():
+            self.lay_pipes_coarsely(coarse, node_limit)
+        else:
+            self.lay_pipes(self.list_candidates(node_limit), node_limit)
+        if self.solves.timed_out:
+            return "time_limit"
+        if relative_gap(self.best_cost, self.bound) <= self.layout.case.settings.solver.gap:
+            return "optimal"
+        if node_limit >= WHOLE_MODEL_NODES or not self.found:
+            return self.search_whole_model(node_limit)
+        return "limit"
