@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 from henmodel.case.streams import Kind, Segment, Stream
 from henmodel.inputs.findings import Findings
@@ -107,6 +108,16 @@ def _chained(name: str, kind: Kind, parts: list[tuple[Row, Segment]], findings: 
     return segments
 
 
+def _of_whole_stream(name: str, rows: list[Row], key: str, findings: Findings) -> Any:
+    """A value that any one row may give for all the segments."""
+    given = [row for row in rows if key in row.values]
+    for row in given[1:]:
+        if row.get(key) != given[0].get(key):
+            cause = f"it differs from row {given[0].number}, and {name} can have only one"
+            row.fault(key, f"{cause}; make them agree, or give each part its own name", findings)
+    return given[0].get(key) if given else None
+
+
 def _stream(name: str, rows: list[Row], used_as: Kind | None, findings: Findings) -> Stream | None:
     for row in rows:
         row.require(["t_in_c", "t_out_c", "h_kw_m2k"], findings)
@@ -121,7 +132,13 @@ def _stream(name: str, rows: list[Row], used_as: Kind | None, findings: Findings
     parts = [(row, segment) for row in rows if (segment := _segment(name, row, flow_kg_s, findings))]
     if kind is None or any(row.faulty for row in rows):
         return None
-    stream = Stream(name, kind, tuple(_chained(name, kind, parts, findings)))
+    stream = Stream(
+        name,
+        kind,
+        tuple(_chained(name, kind, parts, findings)),
+        dt_contribution_k=_of_whole_stream(name, rows, "dt_contribution_k", findings),
+        soft=bool(_of_whole_stream(name, rows, "soft", findings)),
+    )
     if any(start == end for start, end in pairwise(stream.profile.positions)):
         rows[0].fault("stream", f"one segment of {name} is vanishingly small; check the units", findings)
     return None if any(row.faulty for row in rows) else stream

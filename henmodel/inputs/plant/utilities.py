@@ -10,7 +10,7 @@ from henmodel.inputs.findings import Findings
 from henmodel.inputs.plant.streams import HEAT_COLUMNS, stated_kind
 from henmodel.inputs.tables.rows import PerHourRun, Row
 
-_SHARED_COLUMNS = ("t_in_c", "t_out_c", "h_kw_m2k", "kind", "fouling_m2k_kw")
+_SHARED_COLUMNS = ("t_in_c", "t_out_c", "h_kw_m2k", "kind", "fouling_m2k_kw", "dt_contribution_k")
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,7 @@ def _utility(name: str, row: Row, used_as: Kind | None, findings: Findings) -> U
         price_per_kw_yr=0.0,
         fouling_m2k_kw=row.get("fouling_m2k_kw", 0.0),
         capacity_kw=row.get("capacity_kw"),
+        dt_contribution_k=row.get("dt_contribution_k"),
     )
 
 
