@@ -1,10 +1,12 @@
-"""Plants for the benchmark: generated ones of any size, and shipped ones in disguise."""
+"""Plants for the benchmark: generated ones of any size, and shipped ones in disguise or over periods."""
 
 import csv
 import itertools
+import shutil
 from pathlib import Path
 from random import Random
 
+import pandas as pd
 import yaml
 
 from henmodel.case.case import Case, Hardware
@@ -117,3 +119,36 @@ def disguise(source: Path, target: Path, seed: int) -> None:
         settings["splittable"] = [names[name] for name in settings["splittable"]]
     settings["keep_order"] = {names[name]: order for name, order in settings.get("keep_order", {}).items()}
     (target / "case.yaml").write_text(yaml.safe_dump(settings))
+
+
+def spread_over_periods(source: Path, target: Path, count: int) -> None:
+    """Copy a case as equal periods from full rate down to 75%, each with its own mix of flows.
+
+    A stream that ends in a heater or cooler gets up to 5% more flow, which that exchanger takes today.
+    """
+    rng = Random(count)
+    shutil.copytree(source, target)
+    streams, exchangers = (pd.read_csv(source / f"{table}.csv") for table in ("streams", "exchangers"))
+    duties_kw = ((streams.t_in_c - streams.t_out_c).abs() * streams.cp_kw_k).groupby(streams.stream).sum()
+    closing = {
+        side: row
+        for row, match in enumerate(zip(exchangers.hot, exchangers.cold, strict=True))
+        for side, other in (match, match[::-1])
+        if other not in duties_kw
+    }
+    stream_rows, exchanger_rows = [], []
+    for number in range(count):
+        rate, period = 1 - 0.25 * number / (count - 1), f"p{number + 1}"
+        flows = streams.assign(period=period, cp_kw_k=streams.cp_kw_k * rate)
+        units = exchangers.assign(period=period, duty_kw=exchangers.duty_kw * rate)
+        for stream, row in closing.items():
+            more = rng.uniform(0, 0.05) if number else 0.0
+            flows.loc[flows.stream == stream, "cp_kw_k"] *= 1 + more
+            units.loc[row, "duty_kw"] += more * rate * duties_kw[stream]
+        stream_rows.append(flows)
+        exchanger_rows.append(units)
+    pd.concat(stream_rows).to_csv(target / "streams.csv", index=False)
+    pd.concat(exchanger_rows).convert_dtypes().to_csv(target / "exchangers.csv", index=False)
+    settings = yaml.safe_load((source / "case.yaml").read_text())
+    settings["periods"] = {f"p{number + 1}": {"weight": 1 / count} for number in range(count)}
+    (target / "case.yaml").write_text(yaml.safe_dump(settings, sort_keys=False))

@@ -1,171 +1,142 @@
-"""Quality, time and memory of single solves, as the Markdown tables of docs/benchmark.md."""
+"""Quality, time and memory of single solves, as the Markdown tables of docs/benchmark.md.
+
+Each finished run is kept, and made again only if the code has changed, so a stopped benchmark resumes.
+"""
 
 import argparse
-import csv
-import math
-import shutil
+import io
 import subprocess
 import sys
-from collections.abc import Iterable, Sequence
+import tarfile
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 
-from benchmarks.measure import Measurement, Task, measure
-from benchmarks.plants import disguise, generate_plant
-from henmodel.inputs.write import write_case
-
-ROOT = Path(__file__).parents[1]
-CASES = ROOT / "config" / "cases"
-PAPER_INTERVALS = {"five_stream": 132, "crude_unit": 84}
-NEW_DESIGNS = {"four_stream_new": 154_997, "ten_stream_new": 64_844}
-PARTS = "published", "plain", "repeats", "milp_alone", "intervals", "new_designs", "threads", "scale"
+from benchmarks.measure import ROOT, Measurement, Records, Task, run_python
+from benchmarks.parts import PARTS, Parts, Table
 
 
-def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    def shown(cell: object) -> str:
-        return ("" if math.isnan(cell) else f"{cell:,.0f}") if isinstance(cell, int | float) else str(cell)
-
-    lines = [header, ["---", *["---:"] * (len(header) - 1)], *([shown(cell) for cell in row] for row in rows)]
-    print(f"\n## {title}\n", *(f"| {' | '.join(line)} |" for line in lines), sep="\n", flush=True)
-
-
-class Benchmark:
-    def __init__(self, folder: Path, check: str | None, jobs: int) -> None:
-        self.folder, self.check, self.jobs = folder, check, jobs
-        with (ROOT / "config" / "published.csv").open(newline="") as file:
-            self.references = {
-                Task(f"{row['case']}-{row['scenario']}", CASES / row["case"], tuple(row["set"].split())): row
-                for row in csv.DictReader(file)
-                if row["best_known"]
-            }
-        self._timed: dict[Task, Measurement] = {}
-
-    def timed(self, task: Task) -> Measurement:
-        if task not in self._timed:
-            self._timed[task] = measure(task, self.folder, self.check)
-        return self._timed[task]
-
-    def savings(self, tasks: Iterable[Task]) -> list[float]:
-        """Work is counted, so values don't depend on what else runs."""
-        with ThreadPoolExecutor(self.jobs) as executor:
-            return [
-                m.summary["net_saving"]
-                for m in executor.map(lambda t: measure(t, self.folder, self.check), tasks)
-            ]
-
-    def _fresh(self, name: str) -> Path:
-        shutil.rmtree(self.folder / "cases" / name, ignore_errors=True)
-        return self.folder / "cases" / name
-
-    def published(self) -> None:
-        rows = []
-        for task, reference in self.references.items():
-            ours = self.timed(task)
-            saving, paper, known = (
-                ours.summary["net_saving"],
-                int(reference["published"]),
-                int(reference["best_known"]),
-            )
-            shares = f"{saving / paper - 1:+.1%}", f"{saving / known:.2%}"
-            paper_s = float(reference["published_seconds"] or "nan")
-            rows.append(
-                (task.label, saving, paper, shares[0], known, shares[1], ours.seconds, paper_s, ours.peak_mb)
-            )
-        header = "Ours, $/yr", "Paper", "Gain", "Best known", "Share", "Time, s", "Paper, s", "Memory, MB"
-        print_table("The published retrofits", ("Scenario", *header), rows)
-
-    def plain(self) -> None:
-        rows = []
-        for task in self.references:
-            ours = self.timed(task)
-            limits = f"intervals={PAPER_INTERVALS[task.case.name]}", f"solver.time_limit={ours.seconds:.1f}"
-            plain = self.timed(replace(task.variant("plain", *limits), command=("benchmarks.plain_milp",)))
-            values = ours.summary["net_saving"], plain.summary["net_saving"], plain.summary["milp_objective"]
-            rows.append((task.label, *values, ours.seconds, plain.seconds))
-        header = "Ours, $/yr", "Plain, rated exactly", "Plain, on its grid", "Our time, s", "Its time, s"
-        print_table("The plain MILP in the same time", ("Scenario", *header), rows)
-
-    def repeats(self) -> None:
-        for name in PAPER_INTERVALS:
-            disguise(CASES / name, self._fresh(name), seed=1)
-        tasks = [
-            variant
-            for task in self.references
-            for variant in (
-                task.variant("seed1", "solver.seed=1"),
-                task.variant("seed2", "solver.seed=2"),
-                replace(task.variant("disguised"), case=self.folder / "cases" / task.case.name),
-            )
-        ]
-        savings = iter(self.savings(tasks))
-        rows = [
-            (task.label, *(f"{next(savings) / int(reference['best_known']):.2%}" for _ in range(3)))
-            for task, reference in self.references.items()
-        ]
-        print_table(
-            "Other seeds and names", ("Share of best known", "Seed 1", "Seed 2", "Renamed, shuffled"), rows
-        )
-
-    def milp_alone(self) -> None:
-        savings = self.savings(task.variant("alone", "solver.local_search=false") for task in self.references)
-        rows = [
-            (task.label, saving, f"{saving / int(reference['published']) - 1:+.1%}")
-            for (task, reference), saving in zip(self.references.items(), savings, strict=True)
-        ]
-        print_table("Without the local search", ("Scenario", "Net saving, $/yr", "Against the paper"), rows)
-
-    def intervals(self) -> None:
-        base = Task("five_stream", CASES / "five_stream")
-        runs = {
-            count: self.timed(base.variant(str(count), f"intervals={count}")) for count in (24, 48, 96, 132)
-        }
-        rows = [
-            (count, m.summary["net_saving"], m.summary["milp_objective"], m.seconds)
-            for count, m in runs.items()
-        ]
-        print_table("Interval count", ("Intervals", "Net saving, $/yr", "MILP, on its grid", "Time, s"), rows)
-
-    def new_designs(self) -> None:
-        runs = {name: self.timed(Task(name, CASES / name)) for name in NEW_DESIGNS}
-        rows = [
-            (n, m.summary["total_annual_cost"], NEW_DESIGNS[n], m.seconds, m.peak_mb) for n, m in runs.items()
-        ]
-        print_table("New designs", ("Case", "Ours, $/yr", "Published", "Time, s", "Memory, MB"), rows)
-
-    def threads(self) -> None:
-        base = Task("crude_unit-base", CASES / "crude_unit")
-        runs = {1: self.timed(base), 2: self.timed(base.variant("2_threads", "solver.threads=2"))}
-        rows = [(count, m.summary["net_saving"], m.seconds) for count, m in runs.items()]
-        print_table("Threads", ("Threads", "Net saving, $/yr", "Time, s"), rows)
-
-    def scale(self) -> None:
-        rows = []
-        for streams in (10, 20, 40, 80):
-            case = generate_plant(streams, seed=1)
-            write_case(case, folder := self._fresh(case.name))
-            m = self.timed(Task(case.name, folder))
-            money = m.summary["net_saving"], m.summary["capital"]
-            rows.append((streams, len(case.today.exchangers), *money, m.seconds, m.peak_mb))
-        header = "Streams", "Exchangers today", "Net saving, $/yr", "Capital, $", "Time, s", "Memory, MB"
-        print_table("Generated plants", header, rows)
-
-
-def main() -> None:
+def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
-    parser.add_argument("--check", help="an outside check, run as COMMAND CASE RESULT --set KEY=VALUE ...")
-    parser.add_argument("--jobs", type=int, default=2, help="solves at a time where only values are shown")
+    add = parser.add_argument
+    add("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
+    add("--against", metavar="REVISION", help="a git revision or a checkout to run side by side, as former-*")
+    add("--only", action="append", metavar="PATTERN", help="make only the runs so named, as 'refinery-seed*'")
+    add("--skip", action="append", default=[], metavar="PATTERN", help="leave out the runs so named")
+    add("--list", action="store_true", help="name the runs that would be made")
+    add("--tables", action="store_true", help="solve nothing; print the tables from the runs that are kept")
+    add("--again", action="store_true", help="repeat runs that are kept")
+    add("--keep-stale", action="store_true", help="don't repeat runs that were made by other code")
+    add("--check", help="an outside check, run as COMMAND CASE RESULT --set KEY=VALUE ...")
+    add("--check-real-plant", help="the same for cases with shells, overshoot or periods; by default --check")
+    add("--jobs", type=int, default=1, help="solves at a time; more than 1 disturbs wall times")
+    add("--folder", type=Path, default=ROOT / "results" / "benchmark", help="where runs are kept")
+    add("--cases", type=Path, default=ROOT / "config" / "cases", help="where the example cases are")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
-    folder = ROOT / "results" / "benchmark"
-    folder.mkdir(parents=True, exist_ok=True)
-    subprocess.run([sys.executable, "-m", "henmodel.refine"], check=True)
-    benchmark = Benchmark(folder, arguments.check, arguments.jobs)
-    for part in arguments.parts or PARTS:
-        getattr(benchmark, part)()
+    if arguments.jobs < 1:
+        parser.error("--jobs must be at least 1")
+    return arguments
+
+
+def former_checkout(against: str, folder: Path) -> Path:
+    if (Path(against) / "henmodel").is_dir():
+        return Path(against).resolve()
+    git = "git", "-C", str(ROOT)
+    found = subprocess.run([*git, "rev-parse", "--verify", f"{against}^{{commit}}"], capture_output=True)
+    if found.returncode:
+        raise SystemExit(f"--against: {against} is neither a checkout of henmodel nor a git revision")
+    commit = found.stdout.decode().strip()
+    checkout = folder / "checkouts" / commit
+    if not checkout.exists():
+        archive = subprocess.run([*git, "archive", commit], capture_output=True, check=True).stdout
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(checkout.with_suffix(".partial"), filter="data")
+        checkout.with_suffix(".partial").rename(checkout)
+    return checkout
+
+
+class Benchmark:
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        folder = arguments.folder.resolve()
+        folder.mkdir(parents=True, exist_ok=True)
+        former = former_checkout(arguments.against, folder) if arguments.against else None
+        self.arguments = arguments
+        self.records = Records(folder, former, arguments.check, arguments.check_real_plant or arguments.check)
+        self.parts = Parts(folder, arguments.cases.resolve(), self._result)
+        self.shown: dict[str, Task] = {}
+        self._made: set[str] = set()
+        self._compiled: set[Path] = set()
+
+    def _result(self, task: Task) -> Measurement:
+        self.shown[task.label] = task
+        return self.records.read(task)
+
+    def tables(self) -> list[Table]:
+        return [table for part in self.arguments.parts or PARTS for table in getattr(self.parts, part)()]
+
+    def _is_due(self, task: Task) -> bool:
+        def named(patterns: list[str]) -> bool:
+            return any(fnmatchcase(task.label, pattern) for pattern in patterns)
+
+        arguments = self.arguments
+        if task.label in self._made or not named(arguments.only or ["*"]) or named(arguments.skip):
+            return False
+        stale = self.records.is_stale(task) and not arguments.keep_stale
+        return arguments.again or stale or self.records.read(task).status in ("", "error")
+
+    def due(self) -> dict[Task, Path]:
+        """The runs to make next, with their checkouts. Some are only known once others are made."""
+        self.tables()
+        checkouts = {task: self.records.checkout(task) for task in self.shown.values() if self._is_due(task)}
+        return {task: checkout for task, checkout in checkouts.items() if checkout}
+
+    def _measure(self, task: Task, checkout: Path) -> None:
+        self.records.measure(task, checkout)
+        run = self.records.verify(task)
+        self._made.add(task.label)
+        money = f"{run['net_saving']:,.0f} saved, {run['total_annual_cost']:,.0f} spent"
+        used = f"{run.seconds:.1f} s, {run.cpu_seconds:.1f} s of CPU, {run.peak_mb:.0f} MB"
+        print(f"{task.label}: {money}, {used} {run.fault}", file=sys.stderr, flush=True)
+
+    def run(self) -> None:
+        while due := self.due():
+            for checkout in set(due.values()) - self._compiled:
+                log = self.records.folder / "compile.log"
+                if run_python(checkout, "henmodel.refine", log=log)[0]:
+                    raise SystemExit(f"the refinement of {checkout} does not compile; see {log}")
+                self._compiled.add(checkout)
+            with ThreadPoolExecutor(self.arguments.jobs) as executor:
+                list(executor.map(self._measure, due, due.values()))
+
+    def report(self) -> bool:
+        """Prints the tables and whatever casts doubt on them. False if a run failed."""
+        print(*self.tables(), sep="\n", flush=True)
+        runs = {label: self.records.verify(task) for label, task in self.shown.items()}
+        doubts = {
+            "Made by other code": [
+                label for label, task in self.shown.items() if self.records.is_stale(task)
+            ],
+            "Not checked": [label for label, run in runs.items() if run.has_network and not run.checked],
+            **{label: [run.fault] for label, run in runs.items() if run.fault},
+        }
+        for subject, items in doubts.items():
+            if items:
+                print(f"\n{subject}: {', '.join(items)}", file=sys.stderr)
+        return not any(run.fault for run in runs.values())
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    benchmark = Benchmark(arguments)
+    if arguments.list:
+        print(*(task.label for task in benchmark.due()), sep="\n")
+        return 0
+    if not arguments.tables:
+        benchmark.run()
+    return 0 if benchmark.report() else 1
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())
