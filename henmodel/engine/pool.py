@@ -19,6 +19,9 @@ class Pool:
         if baseline.case.is_retrofit:
             self.add([baseline.case.today])
 
+    def __len__(self) -> int:
+        return len(self._best)
+
     def is_today(self, assessment: Assessment) -> bool:
         return assessment.network == self.baseline.case.today
 

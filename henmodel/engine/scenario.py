@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from random import Random
 
@@ -10,22 +10,19 @@ from henmodel.case.case import Case
 from henmodel.case.network import Network
 from henmodel.engine.effort import STREAMS_IN_WINDOW, plan_effort
 from henmodel.engine.pool import Pool
+from henmodel.engine.reoptimise import current_goal, fitting, keep, refine_into
 from henmodel.engine.starts import choose_window, utilities_only
-from henmodel.milp.propose import Proposal, Request, propose, screen
-from henmodel.milp.search import WHOLE_MODEL_NODES
+from henmodel.milp.propose import WHOLE_MODEL_NODES, Proposal, Request, propose, screen
 from henmodel.milp.solvers import check_solver
 from henmodel.network.baseline import Baseline
-from henmodel.network.economics import objective_weights
 from henmodel.network.solution import MilpFigures, Solution
 from henmodel.refine.kernel.optimise import compile_kernel
 from henmodel.refine.optimiser import Goal
-from henmodel.refine.refiner import refine
 from henmodel.refine.search import Run, search
 
 Progress = Callable[[str], None]
 # Of the time that is left, the most that one MILP may take, so that its networks still get refined.
 MILP_TIME_SHARE = 0.4
-MOST_ROI_STEPS = 6
 MOST_EXTRA_ROI_ROUNDS = 3
 
 
@@ -46,12 +43,7 @@ class _Scenario:
 
     @property
     def goal(self) -> Goal:
-        """For `roi`, Dinkelbach's step: whatever gains at the best return so far has a better one."""
-        weights = objective_weights(self.case)
-        if self.settings.objective != "roi":
-            return Goal(weights)
-        best_roi = max((best.merit for best in self.pool.best(1)), default=0.0)
-        return Goal(replace(weights, per_capital=best_roi if best_roi > 0 else weights.per_capital), 1.0)
+        return current_goal(self.pool)
 
     def time_is_up(self) -> bool:
         self.cut_short |= time.time() >= self.deadline
@@ -67,14 +59,6 @@ class _Scenario:
                 if math.isfinite(value)
             ]
             self.progress(stage + "".join(f"; best {name} so far {text}" for text in shown))
-
-    def keep(self, networks: list[Network]) -> None:
-        self.pool.add(networks)
-        for _ in range(MOST_ROI_STEPS if self.settings.objective == "roi" else 0):
-            goal = self.goal
-            self.pool.add(refine(self.baseline, goal, [best.network for best in self.pool.best(5)]))
-            if self.goal.weights.per_capital < goal.weights.per_capital * (1 + 1e-7):
-                return
 
     def _ask(self, request: Request, node_limit: int) -> Proposal:
         def timed(request: Request) -> Request:
@@ -115,21 +99,20 @@ class _Scenario:
             if math.isnan(self.milp.objective) or not math.isnan(proposal.figures.objective):
                 self.milp = proposal.figures
         self.proposed = list(proposal.networks)
-        self.keep(refine(self.baseline, goal, self.proposed, window))
+        refine_into(self.pool, self.proposed, window)
 
     def run_search(self) -> None:
         starts = [best.network for best in self.pool.best(self.effort.runs)] or self.proposed
         starts = starts or ([self.first] if self.first else [])
         if not starts:
             return
-        keep = self.settings.alternatives + 1
         runs = [
             Run(
                 starts[k % len(starts)],
                 self.rng.randrange(2**31),
                 self.effort.work_per_run,
                 self.effort.temperature,
-                keep,
+                self.settings.alternatives + 1,
                 self.deadline,
             )
             for k in range(self.effort.runs)
@@ -144,7 +127,7 @@ class _Scenario:
                 delayed(search)(self.baseline, goal, r) for r in runs
             )
         for number, networks in enumerate(results, 1):
-            self.keep(networks)
+            keep(self.pool, networks)
             self.say(f"local search {number} of {len(runs)} done")
         self.time_is_up()
 
@@ -196,11 +179,15 @@ class _Scenario:
         )
 
 
-def solve_case(case: Case, progress: Progress | None = None) -> Solution:
+def solve_case(case: Case, progress: Progress | None = None, starts: Sequence[Network] = ()) -> Solution:
+    """`starts` are the networks of similar scenarios; they may break this one's limits."""
     check_solver(case.settings)
     # Before the clock starts, so that the first solve on a machine gets as much done as any other.
     compile_kernel(progress)
     scenario = _Scenario(case, progress)
+    given = fitting(case, starts)
+    scenario.pool.add(given)
+    refine_into(scenario.pool, given)
     scenario.run_rounds()
     scenario.find_alternatives()
     return scenario.solution()
