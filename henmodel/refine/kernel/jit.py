@@ -1,12 +1,16 @@
 """How the kernel is compiled."""
 
+import inspect
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 from numba.extending import register_jitable
+
+from henmodel.refine.kernel.cache import DiskCache, cache_folders
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,8 +39,10 @@ def helper(function: Function) -> Function:
 
 
 def entry(function: Function) -> Function:
-    """For a function that Python calls; it is cached on disk."""
-    return cast(Function, _jit(cache=True, **_OPTIONS)(function))
+    """For a function that Python calls. It is kept on disk until any file of its package changes."""
+    package, dispatcher = Path(inspect.getfile(function)).parent, _jit(**_OPTIONS)(function)
+    dispatcher._cache = DiskCache(function, package.glob("*.py"), cache_folders(package))
+    return cast(Function, dispatcher)
 
 
 class _Announcer(event.Listener):

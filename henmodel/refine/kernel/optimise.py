@@ -5,9 +5,7 @@ unit to the option that its area falls in, and last tries the neighbouring optio
 """
 
 import math
-import zlib
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 
@@ -34,15 +32,16 @@ from henmodel.refine.kernel.qp import Factors, add_scaled, clear
 from henmodel.refine.kernel.sqp import Iterate, guess_hessian, minimise, untangle
 from henmodel.refine.kernel.variables import balance_duties, free_variables, link_edges
 
-OPTIMISM = 15.0
+# A solve is given up once this many times the gain that its next step promises would not reach the cutoff.
+GAIN_FACTOR = 15.0
 RELAXED_TOLERANCE = 3e-5
 
 
 @allocating
 def _workspace(
-    problem: Problem, nodes: int, stakes: Floats, iterations: Ints
+    problem: Problem, nodes: int, own_curvatures: Floats, iterations: Ints
 ) -> tuple[Rows, Iterate, Factors]:
-    count, n, totals = len(problem.units), len(stakes), problem.sums.shape[1] - 1
+    count, n, totals = len(problem.units), len(own_curvatures), problem.sums.shape[1] - 1
     m = count * UNIT_ROWS + len(problem.edges) * EDGE_ROWS + len(problem.sums)
     rows = Rows(
         np.zeros(m),
@@ -55,7 +54,7 @@ def _workspace(
         np.zeros((PARTIAL_ROWS, VALUE + 1)),
     )
     iterate = Iterate(
-        np.zeros(n), np.zeros(len(problem.base)), np.zeros((n, n)), np.zeros(m), stakes, iterations
+        np.zeros(n), np.zeros(len(problem.base)), np.zeros((n, n)), np.zeros(m), own_curvatures, iterations
     )
     vectors = np.zeros((4, n))
     factors = Factors(
@@ -82,12 +81,12 @@ def _price_limits(sums: Floats, shadows: Floats, priced: Floats) -> None:
 
 
 @compiled
-def _prepare(problem: Problem, sums: Floats, stakes: Floats) -> None:
+def _prepare(problem: Problem, sums: Floats, own_curvatures: Floats) -> None:
     per_kw = 1e-12
     for total in range(1, sums.shape[1] - 1):
         per_kw = max(per_kw, abs(sums[0, total]))
-    for k in range(len(stakes)):
-        stakes[k] *= 0.5 * per_kw
+    for k in range(len(own_curvatures)):
+        own_curvatures[k] *= 0.5 * per_kw
     for unit in range(len(problem.units)):
         problem.chosen[unit] = problem.units[unit]["first_option"]
 
@@ -110,72 +109,64 @@ def _report(
     return excess
 
 
-def _compile(digest: int) -> Callable[..., tuple[float, bool]]:
-    def optimise(
-        segments: Records,
-        options: Records,
-        units: Records,
-        sides: Records,
-        ids: Ints,
-        pipework: Ints,
-        sums: Floats,
-        shadows: Floats,
-        state: Floats,
-        flows: Floats,
-        iterations: Ints,
-        cutoff: float,
-        avoidable: float,
-        leeway: float,
-        tolerance: float,
-        relax: bool,
-    ) -> tuple[float, bool]:
-        """The least cost, and whether the limits hold. Updates `shadows`, `state`, `flows` and `iterations`.
+@entry
+def optimise(
+    segments: Records,
+    options: Records,
+    units: Records,
+    sides: Records,
+    ids: Ints,
+    pipework: Ints,
+    sums: Floats,
+    shadows: Floats,
+    state: Floats,
+    flows: Floats,
+    iterations: Ints,
+    cutoff: float,
+    avoidable: float,
+    leeway: float,
+    tolerance: float,
+    relax: bool,
+) -> tuple[float, bool]:
+    """The least cost, and whether the limits hold. Updates `shadows`, `state`, `flows` and `iterations`.
 
-        It gives infinity as soon as the cost is unlikely to get below `cutoff`, expecting to pay about
-        `avoidable` in fixed costs that the relaxation ignores, give or take `leeway`. Without `relax` it
-        starts from the options that the present areas fall in.
-        """
-        _ = digest
-        edges = np.zeros((len(pipework), EDGE_COLUMNS), np.int64)
-        nodes = link_edges(pipework, ids, sides, edges)
-        balances, pivots, balanced = balance_duties(sides, edges, state)
-        if not balanced:
+    It gives infinity as soon as the cost is unlikely to get below `cutoff`, expecting to pay about
+    `avoidable` in fixed costs that the relaxation ignores, give or take `leeway`. Without `relax` it
+    starts from the options that the present areas fall in.
+    """
+    edges = np.zeros((len(pipework), EDGE_COLUMNS), np.int64)
+    nodes = link_edges(pipework, ids, sides, edges)
+    balances, pivots, balanced = balance_duties(sides, edges, state)
+    if not balanced:
+        return math.inf, False
+    base, basis, own_curvatures = free_variables(units, edges, state, flows, balances, pivots, nodes)
+    priced, chosen = np.zeros(sums.shape), np.zeros(len(units), np.int64)
+    _price_limits(sums, shadows, priced)
+    relaxed = Problem(segments, options, units, sides, edges, priced, base, basis, chosen, state)
+    _prepare(relaxed, sums, own_curvatures)
+    rows, iterate, factors = _workspace(relaxed, nodes, own_curvatures, iterations)
+    if not untangle(relaxed, rows, iterate, factors):
+        return math.inf, False
+    per_capital, cost = priced[0, 0], math.inf
+    guess_hessian(relaxed, rows, iterate, per_capital)
+    if relax:
+        relaxed_cutoff = cutoff - per_capital * max(avoidable - leeway, 0.0)
+        cost = minimise(relaxed, rows, iterate, factors, relaxed_cutoff, RELAXED_TOLERANCE, GAIN_FACTOR)
+        if cost == math.inf or cost > relaxed_cutoff:
             return math.inf, False
-        base, basis, stakes = free_variables(units, edges, state, flows, balances, pivots, nodes)
-        priced, chosen = np.zeros(sums.shape), np.zeros(len(units), np.int64)
-        _price_limits(sums, shadows, priced)
-        relaxed = Problem(segments, options, units, sides, edges, priced, base, basis, chosen, state)
-        _prepare(relaxed, sums, stakes)
-        rows, iterate, factors = _workspace(relaxed, nodes, stakes, iterations)
-        if not untangle(relaxed, rows, iterate, factors):
-            return math.inf, False
-        per_capital, cost = priced[0, 0], math.inf
-        guess_hessian(relaxed, rows, iterate, per_capital)
-        if relax:
-            hope = cutoff - per_capital * max(avoidable - leeway, 0.0)
-            cost = minimise(relaxed, rows, iterate, factors, hope, RELAXED_TOLERANCE, OPTIMISM)
-            if cost == math.inf or cost > hope:
-                return math.inf, False
 
-        problem = Problem(segments, options, units, sides, edges, sums, base, basis, chosen, state)
-        for _attempt in range(4):
-            if not choose_options(problem):
-                break
-            cost = minimise(problem, rows, iterate, factors, math.inf, tolerance, OPTIMISM)
-            if cost == math.inf:
-                return math.inf, False
+    problem = Problem(segments, options, units, sides, edges, sums, base, basis, chosen, state)
+    for _attempt in range(4):
+        if not choose_options(problem):
+            break
+        cost = minimise(problem, rows, iterate, factors, math.inf, tolerance, GAIN_FACTOR)
+        if cost == math.inf:
+            return math.inf, False
+    excess = _report(problem, rows, iterate.amounts, shadows, flows, leeway)
+    if excess > 10 * tolerance or cost < cutoff + per_capital * leeway:
+        cost = try_options(problem, rows, iterate, factors, cost, tolerance)
         excess = _report(problem, rows, iterate.amounts, shadows, flows, leeway)
-        if excess > 10 * tolerance or cost < cutoff + per_capital * leeway:
-            cost = try_options(problem, rows, iterate, factors, cost, tolerance)
-            excess = _report(problem, rows, iterate.amounts, shadows, flows, leeway)
-        return cost, excess <= 10 * tolerance
-
-    return entry(optimise)
-
-
-# numba's cache watches only the file of the cached function, but it also keys on the closure's contents.
-_SOURCES = sorted(Path(__file__).parent.glob("*.py"))
-optimise = _compile(zlib.crc32(b"".join(path.read_bytes() for path in _SOURCES)))
+    return cost, excess <= 10 * tolerance
 
 
 def compile_kernel(progress: Callable[[str], None] | None = None) -> None:

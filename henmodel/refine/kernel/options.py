@@ -38,14 +38,14 @@ def choose_options(problem: Problem) -> bool:
 
 
 @compiled
-def _remember(iterate: Iterate, rows: Rows, saved: Floats, pressures: Floats) -> None:
+def _remember(iterate: Iterate, rows: Rows, saved: Floats, multipliers: Floats) -> None:
     n = len(iterate.point)
     for i in range(n):
         saved[n, i] = iterate.point[i]
         for k in range(n):
             saved[i, k] = iterate.hessian[i, k]
-    for row in range(len(pressures)):
-        pressures[row] = rows.multipliers[row]
+    for row in range(len(multipliers)):
+        multipliers[row] = rows.multipliers[row]
 
 
 @compiled
@@ -58,14 +58,14 @@ def _recall(iterate: Iterate, saved: Floats) -> None:
 
 
 @compiled
-def _worth_trying(problem: Problem, pressures: Floats, unit: int, k: int, area_m2: float) -> bool:
+def _worth_trying(problem: Problem, multipliers: Floats, unit: int, k: int, area_m2: float) -> bool:
     """An option is worth a try if it would be cheaper at this area, or lies beyond a bound that presses."""
     now, other = problem.options[problem.chosen[unit]], problem.options[k]
     if k == problem.chosen[unit]:
         return False
     if _distance(other, area_m2) < NEAR:
-        above = pressures[unit * UNIT_ROWS + MAX_AREA] > 0 and other["max_m2"] > now["max_m2"]
-        if above or (pressures[unit * UNIT_ROWS + MIN_AREA] > 0 and other["min_m2"] < now["min_m2"]):
+        above = multipliers[unit * UNIT_ROWS + MAX_AREA] > 0 and other["max_m2"] > now["max_m2"]
+        if above or (multipliers[unit * UNIT_ROWS + MIN_AREA] > 0 and other["min_m2"] < now["min_m2"]):
             return True
     nearest_m2 = min(max(area_m2, other["min_m2"]), other["max_m2"])
     return bool(option_cost(other, nearest_m2)[0] < option_cost(now, nearest_m2)[0] - 1e-6)
@@ -82,17 +82,17 @@ def try_options(
 ) -> float:
     """Change one unit's option at a time while that pays; leaves the rows at the best point."""
     count, n = len(problem.units), len(iterate.point)
-    saved, pressures, areas_m2 = np.zeros((n + 1, n)), np.zeros(len(rows.values)), np.zeros(count)
+    saved, multipliers, areas_m2 = np.zeros((n + 1, n)), np.zeros(len(rows.values)), np.zeros(count)
     improved, since_gain = True, 0
     for turn in range(MOST_PASSES * count):
         unit = turn % count
         if improved:
-            _remember(iterate, rows, saved, pressures)
+            _remember(iterate, rows, saved, multipliers)
             for k in range(count):
                 areas_m2[k] = problem.state[k, AREA]
         improved, before = False, problem.chosen[unit]
         for k in range(problem.units[unit]["first_option"] + 1, problem.units[unit]["last_option"] + 1):
-            if _worth_trying(problem, pressures, unit, k, areas_m2[unit]):
+            if _worth_trying(problem, multipliers, unit, k, areas_m2[unit]):
                 problem.chosen[unit] = k
                 trial = minimise(problem, rows, iterate, factors, cost, tolerance, 0.0)
                 if trial < cost - 10 * tolerance:
@@ -105,6 +105,6 @@ def try_options(
             break
     if not improved:
         linearise(problem, rows, iterate.point, iterate.amounts)
-        for row in range(len(pressures)):
-            rows.multipliers[row] = pressures[row]
+        for row in range(len(multipliers)):
+            rows.multipliers[row] = multipliers[row]
     return cost

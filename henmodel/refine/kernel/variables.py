@@ -111,11 +111,11 @@ def free_variables(
         n += pivots[unit] == -1
     for edge in range(1, len(edges)):
         n += edges[edge, SOURCE] == edges[edge - 1, SOURCE]
-    base, basis, stakes_kw = np.zeros(count + len(edges)), np.zeros((count + len(edges), n)), np.zeros(n)
+    base, basis, affected_kw = np.zeros(count + len(edges)), np.zeros((count + len(edges), n)), np.zeros(n)
     variable = 0
     for unit in range(count):
         if pivots[unit] == -1:
-            basis[unit, variable] = stakes_kw[variable] = units[unit]["typical_duty_kw"]
+            basis[unit, variable] = affected_kw[variable] = units[unit]["typical_duty_kw"]
             variable += 1
         base[unit] = state[unit, DUTY]
     for unit in range(count):
@@ -137,10 +137,10 @@ def free_variables(
         if edge + 1 < len(edges) and edges[edge + 1, SOURCE] == source:
             basis[own, variable] = TYPICAL_FLOW
             arriving[source, variable] -= TYPICAL_FLOW
-            stakes_kw[variable] = units[edges[edge, ON_SIDE] // 2]["typical_duty_kw"]
+            affected_kw[variable] = units[edges[edge, ON_SIDE] // 2]["typical_duty_kw"]
             variable += 1
         else:
             add_scaled(basis, own, 1.0, arriving, source, n)
         add_scaled(arriving, sink, 1.0, basis, own, n)
         arriving[sink, n] += base[own]
-    return base, basis, stakes_kw
+    return base, basis, affected_kw
