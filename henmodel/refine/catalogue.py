@@ -35,6 +35,7 @@ class Unit(NamedTuple):
     relocation: float
     min_duty_kw: float
     typical_duty_kw: float
+    inserts: bool
 
 
 def _option_row(option: AreaOption) -> OptionRow:
@@ -88,17 +89,20 @@ class Catalogue:
         self.units: list[Unit] = []
         self.unit_table, self.side_table, self.options = (np.zeros(0, kind) for kind in (UNIT, SIDE, OPTION))
         self._option_count = 0
-        self._ids: dict[tuple[Place, str | None, int], int] = {}
+        self._ids: dict[tuple[Place, str | None, int, bool], int] = {}
 
     def match(self, place: Place) -> Match:
         return self.names[place.hot], self.names[place.cold]
 
-    def unit_id(self, place: Place, hardware: str | None, copy: int = 0) -> int:
+    def takes_inserts(self, hardware: str | None) -> bool:
+        return self.baseline.case.may_take_inserts(hardware)
+
+    def unit_id(self, place: Place, hardware: str | None, copy: int = 0, inserts: bool = False) -> int:
         """`copy` tells new units in one place apart."""
-        key = place, hardware, copy
+        key = place, hardware, copy, inserts
         if key not in self._ids:
             self._ids[key] = len(self.units)
-            self._add(place, hardware)
+            self._add(place, hardware, inserts)
         return self._ids[key]
 
     def _side_row(self, number: int, zone: int) -> tuple[float, ...]:
@@ -113,7 +117,7 @@ class Catalogue:
         isothermal = name in baseline.case.settings.isothermal_mixing
         return number, first, after_last - 1, total, zone, *span, min_flow, isothermal
 
-    def _add(self, place: Place, hardware: str | None) -> None:
+    def _add(self, place: Place, hardware: str | None, inserts: bool) -> None:
         baseline, match = self.baseline, self.match(place)
         terms, approach_k = baseline.terms(hardware, match), baseline.min_approach_k(hardware, match)
         streams = tuple(side for side in place[:2] if side < self.stream_count)
@@ -134,5 +138,15 @@ class Catalogue:
         )
         relocated = hardware is not None and baseline.home[hardware] != match
         self.units.append(
-            Unit(place, match, hardware, streams, relocated, terms.relocation, min_duty_kw, 0.3 * most_kw)
+            Unit(
+                place,
+                match,
+                hardware,
+                streams,
+                relocated,
+                terms.relocation,
+                min_duty_kw,
+                0.3 * most_kw,
+                inserts,
+            )
         )

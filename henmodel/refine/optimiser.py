@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from henmodel.network.economics import Weights, running_prices
+from henmodel.refine.candidate import Candidate
 from henmodel.refine.catalogue import Catalogue
-from henmodel.refine.design import Design
 from henmodel.refine.kernel.arrays import AVOIDABLE, CAPITAL, DUTY, LIMIT_CAP, Floats
 from henmodel.refine.kernel.optimise import optimise
 from henmodel.refine.piping import Piping
@@ -67,19 +67,19 @@ class Optimiser:
 
     def optimise(
         self,
-        design: Design,
+        candidate: Candidate,
         piping_capital: float,
         streams: Collection[int] | None = None,
         cutoff: float = math.inf,
         final: bool = False,
         as_new: Container[int] = (),
-    ) -> Design | None:
+    ) -> Candidate | None:
         """None if it is infeasible or unlikely to cost under `cutoff`. Only `streams` may change.
 
         The units in `as_new` are sized as if they were to be bought, whatever hardware they have.
         """
-        catalogue, states = self.catalogue, design.states
-        pipings = design.pipings if streams is None else [design.pipings[stream] for stream in streams]
+        catalogue, states = self.catalogue, candidate.states
+        pipings = candidate.pipings if streams is None else [candidate.pipings[stream] for stream in streams]
         sums = self._sums.copy()
         sums[:, -1] += sums[:, 0] * piping_capital
         if streams is None:
@@ -88,7 +88,7 @@ class Optimiser:
             inside = {unit: None for piping in pipings for unit in piping.units}
             ids = list(inside)
             sums[:, -1] += sums[:, :-1] @ self._totals(
-                design, [unit for unit in states if unit not in inside]
+                candidate, [unit for unit in states if unit not in inside]
             )
         state, numbers = np.array([states[unit] for unit in ids]), np.array(ids)
         priced = (
@@ -97,7 +97,7 @@ class Optimiser:
             else numbers
         )
         flows = np.array([flow for piping in pipings for flow in piping.flows])
-        shadows = np.array(design.shadows) if design.shadows else np.zeros(len(sums))
+        shadows = np.array(candidate.shadows) if candidate.shadows else np.zeros(len(sums))
         iterations = np.zeros(1, np.int64)
         cost, within_limits = optimise(
             catalogue.segments,
@@ -125,20 +125,20 @@ class Optimiser:
         # A limit that is passed has no shadow price to speak of, so its price is raised step by step.
         for k in np.flatnonzero(shadows >= LIMIT_CAP):
             shadows[k] = min(
-                2 * (design.shadows[k] if design.shadows else 0.0) + self.weights.per_capital + 0.1, 20
+                2 * (candidate.shadows[k] if candidate.shadows else 0.0) + self.weights.per_capital + 0.1, 20
             )
-        return Design(
-            _with_flows(design.pipings, pipings, flows.tolist()),
+        return Candidate(
+            _with_flows(candidate.pipings, pipings, flows.tolist()),
             states | dict(zip(ids, state.tolist(), strict=True)),
             cost * self.scale,
             within_limits,
             tuple(shadows.tolist()),
         )
 
-    def _totals(self, design: Design, units: list[int]) -> list[float]:
+    def _totals(self, candidate: Candidate, units: list[int]) -> list[float]:
         totals, first_utility = [0.0] * (self._sums.shape[1] - 1), self.catalogue.stream_count
         for unit in units:
-            state, place = design.states[unit], self.catalogue.units[unit].place
+            state, place = candidate.states[unit], self.catalogue.units[unit].place
             totals[0] += state[CAPITAL]
             if (last := max(place.hot, place.cold)) >= first_utility:
                 totals[last - first_utility + 1] += state[DUTY]

@@ -15,7 +15,7 @@ from henmodel.network.baseline import Baseline
 from henmodel.network.economics import objective_weights
 from henmodel.network.rating import rate
 from henmodel.network.succession import case_after
-from henmodel.refine.design import from_network, to_network
+from henmodel.refine.candidate import from_network, to_network
 from henmodel.refine.draft import Draft
 from henmodel.refine.moves import Moves
 from henmodel.refine.optimiser import Goal
