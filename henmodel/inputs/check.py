@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from henmodel.case.case import Case
-from henmodel.inputs.plant.reach import beyond_reach, reach_fault
+from henmodel.inputs.plant.reach import beyond_reach, close_exchangers, reach_fault
 from henmodel.network.assessment import Assessment, assess
 from henmodel.network.baseline import Baseline
-from henmodel.network.rules import APPROACH_TOLERANCE_K
 from henmodel.network.targets import Targets, UtilityTargets, energy_targets
 
 
@@ -24,7 +23,7 @@ class Check:
 
 def _shortfalls(case: Case, utilities: UtilityTargets) -> Iterator[str]:
     dt_min = case.settings.dt_min
-    unreached = list(beyond_reach(case, dt_min, utilities_only=True))
+    unreached = list(beyond_reach(case, utilities_only=True))
     for kind, service, unmet_kw in (
         ("hot", "heating", utilities.unmet_heating_kw),
         ("cold", "cooling", utilities.unmet_cooling_kw),
@@ -48,7 +47,6 @@ def check_case(case: Case) -> Check:
     shortfalls = tuple(_shortfalls(case, targets.utilities))
     broken = [f"doing nothing is not allowed: {fault}" for fault in (today.faults if today else ())]
     # The targets assume `dt_min` everywhere, so an exchanger that may stay closer can do better.
-    least_k = case.settings.dt_min - APPROACH_TOLERANCE_K
-    if any(rated.approach_k < least_k for rated in baseline.rating.exchangers.values()):
+    if any(close_exchangers(case, baseline.rating)):
         return Check(case, today, targets, (*case.warnings, *broken, *shortfalls), ())
     return Check(case, today, targets, (*case.warnings, *broken), shortfalls)

@@ -1,18 +1,27 @@
 """Energy targets: what any network could do at `dt_min`, and where today's loses heat."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from henmodel.case.case import Case
-from henmodel.case.streams import Kind, Stream, Utility
+from henmodel.case.streams import Kind, Stream
 from henmodel.errors import HenmodelError
-from henmodel.network.cascade import Cascade, cascade, heat_above_kw, shift_k, surplus_above_kw
+from henmodel.network.cascade import (
+    Array,
+    Cascade,
+    Scale,
+    cascade,
+    counts_as_above,
+    heat_above_kw,
+    level_shift_k,
+)
 from henmodel.network.economics import running_prices, total, utility_loads_kw
 from henmodel.network.rating import Rating, rate
 
 ROUNDING = 1e-7
+ROWS_AT_ONCE = 400
 
 
 @dataclass(frozen=True)
@@ -25,7 +34,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class CompositeCurves:
-    """Placed `dt_min` apart: the cold curve starts at the least cold utility. A side may be empty."""
+    """In real temperatures; the cold curve starts at the least cold utility. A side may be empty."""
 
     hot: Curve
     cold: Curve
@@ -52,6 +61,8 @@ class Targets:
     """By existing exchanger, heating below the pinch and cooling above it included."""
     mixing_cross_pinch_kw: float
     """What crosses where branches of unequal temperature meet."""
+    soft_cross_pinch_kw: float = 0.0
+    """Heating that today's use of the soft streams costs: mostly their heat above the pinch, left unused."""
 
     @property
     def is_threshold(self) -> bool:
@@ -59,55 +70,47 @@ class Targets:
         return self.cascade.hot_utility_kw == 0 or self.cascade.cold_utility_kw == 0
 
 
-def _composite(case: Case, kind: Kind, start_kw: float) -> Curve:
-    streams = [stream for stream in case.streams.values() if stream.kind == kind]
-    points: dict[tuple[float, float], None] = {}
-    for level_c in sorted({t for stream in streams for t in stream.profile.temperatures_c}):
-        for inclusive in (False, True):
-            below_kw = sum(
-                s.heat_until_kw(level_c, inclusive)
-                if kind == "cold"
-                else s.duty_kw - s.heat_until_kw(level_c, not inclusive)
-                for s in streams
-            )
-            points[start_kw + below_kw, level_c] = None
+def _composite(table: Cascade, kind: Kind, start_kw: float) -> Curve:
+    profiles = [stream.profile for stream in table.streams.values() if stream.kind == kind]
+    if not profiles:
+        return Curve((), ())
+    scale = Scale((profile, 0.0) for profile in profiles)
+    above_kw = np.sum([scale.above(profile, 0.0) for profile in profiles], axis=0)[::-1]
+    heats_kw = start_kw + (above_kw[0] - above_kw)
+    points = dict.fromkeys(zip(heats_kw.tolist(), scale.levels_c[::-1].tolist(), strict=True))
     return Curve(tuple(heat for heat, _ in points), tuple(level for _, level in points))
 
 
 def composite_curves(case: Case) -> CompositeCurves:
     """The grand composite curve is `cascade(case)`."""
-    return CompositeCurves(
-        _composite(case, "hot", 0.0), _composite(case, "cold", cascade(case).cold_utility_kw)
-    )
+    table = cascade(case)
+    return CompositeCurves(_composite(table, "hot", 0.0), _composite(table, "cold", table.cold_utility_kw))
 
 
-def _share_above(case: Case, utility: Utility, shifted_c: float, inclusive: bool) -> float:
-    low, high = sorted(t + shift_k(case, utility.kind) for t in (utility.t_in_c, utility.t_out_c))
-    if high > low:
-        return min(max((high - shifted_c) / (high - low), 0.0), 1.0)
-    return float(high > shifted_c + (-1e-9 if inclusive else 1e-9))
+def _cascade_rows(case: Case) -> tuple[Array, Array]:
+    """`rows @ (utility loads, unmet heating, unmet cooling) <= bounds`, at every shifted temperature.
 
-
-def _cascade_rows(case: Case) -> tuple[list[list[float]], list[float]]:
-    """`rows @ (utility loads, unmet heating, unmet cooling) <= bounds`, at every shifted temperature."""
-    utilities = list(case.utilities.values())
-    sides: list[Stream | Utility] = [*case.streams.values(), *utilities]
-    levels = sorted({t + shift_k(case, side.kind) for side in sides for t in side.profile.temperatures_c})
-    cold_kw = sum(s.duty_kw for s in case.streams.values() if s.kind == "cold")
+    Above each, what must be heated needs heat enough; below each, what must be cooled needs room enough.
+    """
+    shifted = {
+        name: (case.profile(name), level_shift_k(case, name)) for name in (*case.streams, *case.utilities)
+    }
+    scale = Scale(shifted.values())
+    none, one = np.zeros(len(scale.levels_c)), np.ones(len(scale.levels_c))
     rows, bounds = [], []
-    for level, inclusive in ((level, inclusive) for level in levels for inclusive in (False, True)):
-        above_kw = {"hot": 0.0, "cold": 0.0}
-        for name, stream in case.streams.items():
-            above_kw[stream.kind] += heat_above_kw(case, name, level, inclusive)
-        shares = [(u.kind == "hot", _share_above(case, u, level, inclusive)) for u in utilities]
-        rows.append([*(-share if is_hot else share for is_hot, share in shares), -1.0, 0.0])
-        bounds.append(above_kw["hot"] - above_kw["cold"])
+    for giver, unmet in (("hot", (-one, none)), ("cold", (none, -one))):
+        reach = {name: scale.above(*pair) for name, pair in shifted.items()}
+        if giver == "cold":
+            reach = {name: above[-1] - above for name, above in reach.items()}
+        offered_kw = sum((reach[name] for name, s in case.streams.items() if s.kind == giver), none)
+        needed_kw = sum((reach[n] for n, s in case.streams.items() if s.kind != giver and not s.soft), none)
+        shares = [reach[name] * (-1 if u.kind == giver else 1) for name, u in case.utilities.items()]
+        rows.append(np.column_stack([*shares, *unmet]))
+        bounds.append(offered_kw - needed_kw)
         # Utilities serve process streams, never each other, however well that would pay.
-        rows.append([*(0.0 if is_hot else share for is_hot, share in shares), 0.0, 0.0])
-        bounds.append(above_kw["hot"])
-        rows.append([*(1 - share if is_hot else 0.0 for is_hot, share in shares), 0.0, 0.0])
-        bounds.append(cold_kw - above_kw["cold"])
-    return rows, bounds
+        rows.append(np.maximum(rows[-1], 0.0))
+        bounds.append(offered_kw)
+    return np.vstack(rows), np.concatenate(bounds)
 
 
 def utility_targets(case: Case) -> UtilityTargets:
@@ -116,19 +119,22 @@ def utility_targets(case: Case) -> UtilityTargets:
 
     utilities = list(case.utilities.values())
     scale_kw = sum(stream.duty_kw for stream in case.streams.values())
-    rows, bounds = _cascade_rows(case)
-    balance = [*(1.0 if u.kind == "hot" else -1.0 for u in utilities), 1.0, -1.0]
-    deficit_kw = sum(s.duty_kw * (1 if s.kind == "cold" else -1) for s in case.streams.values())
+    rows, bounds_kw = _cascade_rows(case)
+    bounds = bounds_kw / scale_kw
+    # Few rows bind, so a large plant starts with a sample and takes in those that it breaks.
+    is_taken = np.arange(len(rows)) % (len(rows) // ROWS_AT_ONCE + 1) == 0
 
     def least(weights: list[float], most_unmet_kw: list[float | None]) -> list[float]:
         most_kw = [*(u.capacity_kw for u in utilities), *most_unmet_kw]
-        ranges = [(0.0, None if kw is None else kw / scale_kw) for kw in most_kw]
-        result = linprog(
-            weights, rows, np.array(bounds) / scale_kw, [balance], [deficit_kw / scale_kw], ranges
-        )
-        if not result.success:
-            raise HenmodelError(f"{case.name}: the utility targets could not be found: {result.message}")
-        return [float(share) * scale_kw for share in result.x]
+        ranges = [(0.0, 1.0 if kw is None else kw / scale_kw) for kw in most_kw]
+        while True:
+            result = linprog(weights, rows[is_taken], bounds[is_taken], bounds=ranges)
+            if not result.success:
+                raise HenmodelError(f"{case.name}: the utility targets could not be found: {result.message}")
+            excess = np.where(is_taken, 0.0, rows @ result.x - bounds)
+            if excess.max() < ROUNDING / 100:
+                return [float(share) * scale_kw for share in result.x]
+            is_taken[np.argsort(excess)[-ROWS_AT_ONCE:]] = True
 
     prices = running_prices(case)
     tie_break = 1e-6 * max([1.0, *map(abs, prices.values())])
@@ -139,13 +145,32 @@ def utility_targets(case: Case) -> UtilityTargets:
     return UtilityTargets(loads_kw, total(prices, loads_kw), heating_kw, cooling_kw)
 
 
-def cross_pinch_kw(case: Case, rating: Rating, table: Cascade) -> dict[str, float]:
-    """Negative for an exchanger that lifts heat over the pinch by running closer than `dt_min`.
-
-    A threshold problem is measured at the end of the cascade where no heat flows.
-    """
+def _pinch(case: Case, table: Cascade) -> tuple[float, bool]:
+    """A threshold problem is measured at the end of the cascade where no heat flows."""
     pinch_c = next(iter(table.pinches_shifted_c), table.shifted_c[table.heat_flow_kw.index(0.0)])
-    inclusive = surplus_above_kw(case, pinch_c, True) < surplus_above_kw(case, pinch_c, False)
+    return pinch_c, counts_as_above(replace(case, streams=table.streams), pinch_c)
+
+
+def _soft_cross_pinch_kw(case: Case, table: Cascade) -> float:
+    pinch = _pinch(case, table)
+
+    def surplus_above_kw(stream: Stream, used_kw: float) -> float:
+        above_kw = heat_above_kw(case, stream.name, *pinch)
+        if stream.kind == "hot":
+            return min(above_kw, used_kw)
+        return -max(used_kw - (stream.duty_kw - above_kw), 0.0)
+
+    return sum(
+        surplus_above_kw(stream, table.streams[name].duty_kw if name in table.streams else 0.0)
+        - surplus_above_kw(stream, sum(e.duty_kw for e in case.today.exchangers if name in e.match))
+        for name, stream in case.streams.items()
+        if stream.soft
+    )
+
+
+def cross_pinch_kw(case: Case, rating: Rating, table: Cascade) -> dict[str, float]:
+    """Negative for an exchanger that lifts heat over the pinch by running closer than it should."""
+    pinch_c, inclusive = _pinch(case, table)
 
     def share_above(name: str, span: tuple[float, float]) -> float:
         if name in case.utilities:
@@ -163,12 +188,14 @@ def cross_pinch_kw(case: Case, rating: Rating, table: Cascade) -> dict[str, floa
 
 
 def energy_targets(case: Case) -> Targets:
+    """Of one period."""
     table = cascade(case)
     if not case.is_retrofit:
         return Targets(table, utility_targets(case), {}, 0.0)
     crossing_kw = cross_pinch_kw(case, rate(case, case.today), table)
     loads_kw = utility_loads_kw(case, case.today)
     heating_kw = sum(kw for name, kw in loads_kw.items() if case.utilities[name].kind == "hot")
-    mixing_kw = heating_kw - table.hot_utility_kw - sum(crossing_kw.values())
+    soft_kw = _soft_cross_pinch_kw(case, table)
+    mixing_kw = heating_kw - table.hot_utility_kw - sum(crossing_kw.values()) - soft_kw
     is_real = abs(mixing_kw) > ROUNDING * sum(stream.duty_kw for stream in case.streams.values())
-    return Targets(table, utility_targets(case), crossing_kw, mixing_kw if is_real else 0.0)
+    return Targets(table, utility_targets(case), crossing_kw, mixing_kw if is_real else 0.0, soft_kw)

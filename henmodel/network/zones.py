@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from henmodel.case.case import Case
-from henmodel.network.cascade import cascade, heat_above_kw, surplus_above_kw
+from henmodel.network.cascade import cascade, counts_as_above, heat_above_kw
 from henmodel.network.rating import UTILITY_SPAN, Span
 
 
@@ -27,8 +27,7 @@ def find_zones(case: Case) -> Zones:
         boundaries = cascade(case).pinches_shifted_c[:1] if wanted == "pinch" else ()
     else:
         boundaries = tuple(sorted(set(wanted), reverse=True))
-    # A phase change right at a boundary goes to the side that leaves the least heat to cross it.
-    sides = [(t, surplus_above_kw(case, t, True) < surplus_above_kw(case, t, False)) for t in boundaries]
+    sides = [(t, counts_as_above(case, t)) for t in boundaries]
     spans: dict[str, tuple[Span | None, ...]] = {}
     for name, stream in case.streams.items():
         total = stream.duty_kw

@@ -8,6 +8,7 @@ from henmodel.errors import InputError
 from henmodel.inputs.load import load_case
 from tests.plants import CASES
 
+FAULTS = CASES.parents[1] / "tests" / "faults"
 # H gives 1,000 kW and C takes 1,200. With h = 2 on every side, U is 1 kW/m2K.
 STREAMS = "stream,t_in_c,t_out_c,cp_kw_k,h_kw_m2k\nH,200,100,10,2\nC,50,170,10,2\n"
 UTILITIES = "utility,kind,t_in_c,t_out_c,h_kw_m2k,price_per_kw_yr\nHU,hot,300,300,2,100\nCU,cold,10,20,2,10\n"
