@@ -28,7 +28,7 @@ from henmodel.refine.kernel.arrays import (
 from henmodel.refine.kernel.jit import allocating, announcing_compilation, compiled, entry
 from henmodel.refine.kernel.options import choose_options, try_options
 from henmodel.refine.kernel.physics import PARTIAL_ROWS, VALUE
-from henmodel.refine.kernel.qp import Factors, add_scaled, clear
+from henmodel.refine.kernel.qp import Factors, add_scaled, clear, new_factors
 from henmodel.refine.kernel.sqp import Iterate, guess_hessian, minimise, untangle
 from henmodel.refine.kernel.variables import balance_duties, free_variables, link_edges
 
@@ -56,11 +56,7 @@ def _workspace(
     iterate = Iterate(
         np.zeros(n), np.zeros(len(problem.base)), np.zeros((n, n)), np.zeros(m), own_curvatures, iterations
     )
-    vectors = np.zeros((4, n))
-    factors = Factors(
-        np.zeros((n, n)), np.zeros((n, n)), vectors, np.zeros(n, np.int64), np.zeros(m, np.int64)
-    )
-    return rows, iterate, factors
+    return rows, iterate, new_factors(n, m)
 
 
 @compiled
