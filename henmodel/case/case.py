@@ -31,6 +31,8 @@ class Hardware:
     cold_h_factor: float = 1.0
     original_area_m2: float | None = None
     """Its area before any was added inside its shells or taken out of use; those limits count from it."""
+    shells_assumed: bool = False
+    """Its table left the count of shells open."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from time import monotonic
 from henmodel.case.case import Case
 from henmodel.inputs.load import with_settings
 from henmodel.network.solution import Solution
-from henmodel.network.succession import case_after, on_network_of
+from henmodel.network.succession import case_after, on_network_of, upgraded_pumps_kpa
 
 Progress = Callable[[str], None]
 Solve = Callable[[Case, Progress | None], Solution]
@@ -50,11 +50,16 @@ def solve_in_steps(case: Case, solve: Solve, progress: Progress | None) -> tuple
         return solve(clock.allot(part), labelled)
 
     at_once = solve_part("all at once", case)
-    plant, steps = case, []
+    plant: Case | None = None
+    pumps_kpa: dict[str, float] = {}
+    steps = []
     for number, overrides in enumerate(turnarounds, 1):
-        step = on_network_of(with_settings(case, {**overrides, "turnarounds": [], "alternatives": 1}), plant)
+        step = with_settings(case, {**overrides, "turnarounds": [], "alternatives": 1})
+        if plant is not None:
+            step = on_network_of(step, plant, pumps_kpa)
         solution = solve_part(f"turnaround {number}", step)
         steps.append(Step(step, solution))
         if solution.networks:
             plant = case_after(step, solution.networks[0])
+            pumps_kpa |= upgraded_pumps_kpa(step, solution.networks[0])
     return at_once, tuple(steps)

@@ -1,27 +1,91 @@
-"""A network rated, costed and checked against a scenario."""
+"""A network rated, equipped, costed and checked against a scenario."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from henmodel.case.network import Network
+from henmodel.case.network import Exchanger, Network
 from henmodel.network import rules
+from henmodel.network.acts import Act
 from henmodel.network.baseline import Baseline
-from henmodel.network.changes import Changes, find_changes
-from henmodel.network.economics import Figures, figures, merit, utility_loads_kw
+from henmodel.network.changes import Changes, find_changes, list_acts
+from henmodel.network.economics import (
+    Figures,
+    Weights,
+    figures,
+    merit,
+    objective_weights,
+    pumping_cost,
+    utility_loads_kw,
+)
+from henmodel.network.existing import built_for
+from henmodel.network.hydraulics import Paths, excess_drops_kpa, pump_cost
 from henmodel.network.rating import Rating, rate
-from henmodel.network.terms import AreaAction
+from henmodel.network.selection import select_options
+from henmodel.network.shells import Equipment, Performance
+from henmodel.network.sizing import Jobs, Sized, own_shells, size_options
+from henmodel.network.terms import AreaAction, Quantities
 
 
 @dataclass(frozen=True)
 class Work:
-    """What is done to one exchanger in service. `capital` includes moving and repiping it."""
+    """What is done to one exchanger in service. `capital` includes its acts, such as moving it."""
 
     area_action: AreaAction
     capital: float
     usable_before_m2: float
-    installed_after_m2: float
-    new_shells: int
+    equipment: Equipment
+    quantities: Quantities
+    inserts: bool
+    by_period: Mapping[str, Performance]
+    """In the periods in which it runs."""
+
+    @property
+    def installed_after_m2(self) -> float:
+        return self.equipment.area_m2
+
+    @property
+    def own_area_m2(self) -> float:
+        return self.equipment.own.area_m2 if self.equipment.own else 0.0
+
+    @property
+    def new_area_m2(self) -> float:
+        return self.equipment.new.area_m2 if self.equipment.new else 0.0
+
+    @property
+    def new_shells(self) -> int:
+        return self.equipment.new.count if self.equipment.new else 0
+
+    @property
+    def shells(self) -> int:
+        return sum(group.count for group in self.equipment.groups)
+
+    @property
+    def bypass(self) -> bool:
+        """It gets a control bypass."""
+        return "bypass" in self.quantities
+
+    @property
+    def sizing_period(self) -> str:
+        return max(self.by_period, key=lambda period: self.by_period[period].needed_m2)
+
+    @property
+    def needed_m2(self) -> float:
+        return self.by_period[self.sizing_period].needed_m2
+
+    @property
+    def ft(self) -> float:
+        """Like the drops, that of the worst period."""
+        return min(each.ft for each in self.by_period.values())
+
+    @property
+    def hot_dp_kpa(self) -> float:
+        return max(each.hot_dp_kpa for each in self.by_period.values())
+
+    @property
+    def cold_dp_kpa(self) -> float:
+        return max(each.cold_dp_kpa for each in self.by_period.values())
 
 
 @dataclass(frozen=True)
@@ -36,31 +100,84 @@ class Assessment:
     """The scenario's objective; more is better."""
     faults: tuple[str, ...]
     """The limits it breaks. Only a network without faults may be reported."""
+    acts: Counter[Act]
+    drops_kpa: Mapping[str, float]
+    """Of the streams that lose any pressure, by `period_key`."""
+    pump_capital: Mapping[str, float]
+    """By stream, for the pumps that are upgraded."""
+
+    def cost(self, weights: Weights) -> float:
+        return weights.cost(self.figures.capital, self.loads_kw, self.drops_kpa)
 
 
-def plan_work(baseline: Baseline, network: Network, rating: Rating, changes: Changes) -> dict[str, Work]:
+def _unchanged(baseline: Baseline, unit: Exchanger, jobs: Jobs) -> Sized:
+    """Its own shells as they are, or one new one, whether or not they do the jobs."""
+    if own := own_shells(baseline, unit, jobs):
+        equipment = Equipment(own)
+    else:
+        new = built_for(baseline.case, unit.match, jobs.values(), 1, multipass=False)
+        equipment = Equipment(None, replace(new, area_m2=max(map(new.needs_m2, jobs.values()))))
+    return Sized(
+        "keep" if own else "new", equipment, {}, {p: equipment.perform(job) for p, job in jobs.items()}
+    )
+
+
+def _work(baseline: Baseline, unit: Exchanger, sized: Sized, acts_capital: float) -> Work:
+    terms = baseline.terms(unit.name, unit.match)
+    capital = terms.cost(sized.quantities) + acts_capital
+    return Work(
+        sized.action,
+        capital,
+        terms.usable_m2,
+        sized.equipment,
+        sized.quantities,
+        unit.inserts,
+        sized.by_period,
+    )
+
+
+def plan_work(
+    baseline: Baseline, network: Network, rating: Rating, changes: Changes, weights: Weights | None = None
+) -> dict[str, Work]:
     """The cheapest work on each exchanger; infinite capital where the limits allow none."""
-    work = {}
-    for exchanger in network.exchangers:
-        name = exchanger.name
-        area_m2 = rating.exchangers[name].area_m2
-        terms = baseline.terms(name, exchanger.match)
-        option = terms.cheapest(area_m2)
-        if option is None:
-            work[name] = Work("new" if terms.is_new else "keep", math.inf, terms.usable_m2, area_m2, 0)
-            continue
-        moving = terms.relocation + (baseline.repiping_cost(name) if name in changes.repiped else 0.0)
-        installed_m2 = terms.usable_m2 if option.action == "keep" else area_m2
-        work[name] = Work(
-            option.action, option.cost(area_m2) + moving, terms.usable_m2, installed_m2, option.new_shells
+    options, acts_capital = {}, {}
+    for unit in network.exchangers:
+        name, jobs = unit.name, rating.jobs(unit.name)
+        acts = baseline.acts_of_unit(name, unit.match, unit.inserts) + [Act("repipe", name)] * (
+            name in changes.repiped
         )
-    return work
+        allowed = list(size_options(baseline, unit, jobs))
+        options[name] = allowed or [_unchanged(baseline, unit, jobs)]
+        acts_capital[name] = sum(map(baseline.price, acts)) if allowed else math.inf
+    chosen = select_options(baseline, network, rating, options, weights or Weights({}, 1.0))
+    return {e.name: _work(baseline, e, chosen[e.name], acts_capital[e.name]) for e in network.exchangers}
 
 
 def piping_capital(baseline: Baseline, changes: Changes) -> float:
-    """The capital that belongs to no exchanger in service: new branches and removals."""
-    splits = sum(baseline.split_cost(stream) * count for stream, count in changes.new_splits.items())
-    return splits + sum(map(baseline.removal_cost, changes.removed))
+    """That of the acts that belong to no exchanger in service: branches and removals."""
+    acts = list_acts(baseline, Network(), replace(changes, repiped=()))
+    return sum(baseline.price(act) * count for act, count in acts.items())
+
+
+def _assessment(
+    baseline: Baseline,
+    network: Network,
+    rating: Rating,
+    changes: Changes,
+    work: Mapping[str, Work],
+    pay: bool,
+) -> Assessment:
+    case = baseline.case
+    paths = Paths(case, network, rating, baseline.streams_with_drops)
+    drops_kpa = paths.drops_kpa({name: each.equipment for name, each in work.items()})
+    pumps = {s: pump_cost(case, s, kpa) for s, kpa in excess_drops_kpa(case, drops_kpa) if pay}
+    pumps = {stream: cost for stream, cost in pumps.items() if math.isfinite(cost)}
+    capital = sum(w.capital for w in work.values()) + piping_capital(baseline, changes) + sum(pumps.values())
+    loads_kw, acts = utility_loads_kw(case, network), list_acts(baseline, network, changes)
+    result = figures(case, capital, loads_kw, pumping_cost(case, drops_kpa), baseline.pumping_cost)
+    return Assessment(
+        network, rating, changes, work, loads_kw, result, merit(case, result), (), acts, drops_kpa, pumps
+    )
 
 
 def assess(baseline: Baseline, network: Network, rating: Rating | None = None) -> Assessment | None:
@@ -70,26 +187,38 @@ def assess(baseline: Baseline, network: Network, rating: Rating | None = None) -
     if rating.faults:
         return None
     changes = find_changes(baseline, network, rating)
-    work = plan_work(baseline, network, rating, changes)
-    loads_kw = utility_loads_kw(case, network)
-    result = figures(
-        case, sum(w.capital for w in work.values()) + piping_capital(baseline, changes), loads_kw
+    structural = (
+        *rules.count_faults(baseline, list_acts(baseline, network, changes)),
+        *rules.network_faults(baseline, network, rating, changes),
     )
-    faults = (
-        *(
-            f"{name}: {w.installed_after_m2:,.1f} m2 is outside what its area limits allow"
-            for name, w in work.items()
-            if math.isinf(w.capital)
-        ),
-        *rules.approach_faults(baseline, network, rating),
-        *rules.count_faults(case, changes),
-        *rules.match_faults(baseline, network, changes),
-        *rules.piping_faults(case, rating, changes),
-        *rules.zone_faults(baseline, network, rating),
-        *rules.capacity_faults(case, loads_kw),
-        *rules.money_faults(case, result),
-    )
-    return Assessment(network, rating, changes, work, loads_kw, result, merit(case, result), faults)
+
+    def equipped(weights: Weights) -> Assessment:
+        work = plan_work(baseline, network, rating, changes, weights)
+        found = _assessment(baseline, network, rating, changes, work, pay=True)
+        faults = (
+            *(
+                f"{name}: {w.needed_m2:,.1f} m2 is outside what its limits on area, shells and F allow"
+                for name, w in work.items()
+                if math.isinf(w.capital)
+            ),
+            *structural,
+            *rules.pressure_faults(case, found.drops_kpa),
+            *rules.linear_faults(baseline, found.figures.capital, found.loads_kw, found.drops_kpa),
+        )
+        return replace(found, faults=faults)
+
+    best = equipped(weights := objective_weights(case))
+    # Capital that is spent to save pumping may be what breaks a budget.
+    return equipped(Weights({}, 1.0)) if best.faults and weights.per_kpa else best
+
+
+def assess_as_run(baseline: Baseline, network: Network, rating: Rating) -> Assessment:
+    """Today's hardware running some duties: nothing is spent, and no limit is checked."""
+    work = {
+        e.name: _work(baseline, e, _unchanged(baseline, e, rating.jobs(e.name)), 0.0)
+        for e in network.exchangers
+    }
+    return _assessment(baseline, network, rating, Changes(), work, pay=False)
 
 
 def structure(network: Network) -> tuple[object, ...]:

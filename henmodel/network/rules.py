@@ -1,82 +1,63 @@
 """The scenario's limits, checked on an exactly rated network. Each check yields one line per fault."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import combinations
 
 from henmodel.case.case import Case
 from henmodel.case.network import Exchanger, Network
+from henmodel.network.acts import Act
 from henmodel.network.baseline import Baseline
 from henmodel.network.changes import Changes
-from henmodel.network.economics import Figures
+from henmodel.network.hydraulics import excess_drops_kpa, pump_cost
+from henmodel.network.limits import LIMIT_TOLERANCE as LIMIT_TOLERANCE
 from henmodel.network.rating import BALANCE_TOLERANCE, RatedExchanger, Rating, Upstream
 
 APPROACH_TOLERANCE_K = 0.005
 MIXING_TOLERANCE_K = 0.05
-LIMIT_TOLERANCE = 1e-7
 
 
-def count_faults(case: Case, changes: Changes) -> Iterator[str]:
-    used = {
-        "new_exchangers": len(changes.new),
-        "relocations": len(changes.relocated),
-        "removals": len(changes.removed),
-        "new_splits": changes.new_splits.total(),
-    }
-    for key, count in used.items():
-        limit = getattr(case.settings.limits, key)
-        if limit is not None and count > limit:
-            yield f"limits.{key} is {limit}, and the network needs {count}"
+def count_faults(baseline: Baseline, acts: Mapping[Act, int]) -> Iterator[str]:
+    used = Counter({limit: 0 for limit in baseline.count_limits if limit.least})
+    for act, count in acts.items():
+        for limit in baseline.limits_on(act):
+            used[limit] += count
+    return filter(None, (limit.fault(count) for limit, count in used.items()))
 
 
-def money_faults(case: Case, result: Figures) -> Iterator[str]:
-    limits, capital, saving = case.settings.limits, result.capital, result.utility_saving
-    if limits.budget is not None and capital > limits.budget * (1 + LIMIT_TOLERANCE):
-        yield f"limits.budget is {limits.budget:,.0f}, and the network needs {capital:,.0f}"
-    if limits.min_investment is not None and capital < limits.min_investment * (1 - LIMIT_TOLERANCE):
-        yield f"limits.min_investment is {limits.min_investment:,.0f}, and it spends {capital:,.0f}"
-    if limits.payback_years is not None and capital > limits.payback_years * saving * (1 + LIMIT_TOLERANCE):
-        yield f"limits.payback_years is {limits.payback_years:g}, and {capital:,.0f} saves {saving:,.0f}/yr"
+def linear_faults(
+    baseline: Baseline, capital: float, loads_kw: Mapping[str, float], drops_kpa: Mapping[str, float]
+) -> Iterator[str]:
+    for limit in baseline.linear_limits:
+        if (value := limit.cost(capital, loads_kw, drops_kpa)) > limit.tolerated:
+            yield f"{limit.key} is missed by {value - limit.most:,.0f}{'' if limit.per_capital else ' kW'}"
 
 
-def capacity_faults(case: Case, loads_kw: Mapping[str, float]) -> Iterator[str]:
-    for name, utility in case.utilities.items():
-        if (
-            utility.capacity_kw is not None
-            and loads_kw[name] > utility.capacity_kw * (1 + LIMIT_TOLERANCE) + 1e-6
-        ):
-            yield f"{name}: {loads_kw[name]:,.0f} kW is above its capacity of {utility.capacity_kw:,.0f} kW"
+def pressure_faults(case: Case, drops_kpa: Mapping[str, float]) -> Iterator[str]:
+    for stream, excess_kpa in excess_drops_kpa(case, drops_kpa):
+        if math.isinf(pump_cost(case, stream, excess_kpa)):
+            yield f"{stream}: loses {excess_kpa:,.1f} kPa more than limits.pressure_drop_kpa allows"
 
 
-def match_faults(baseline: Baseline, network: Network, changes: Changes) -> Iterator[str]:
-    case, settings = baseline.case, baseline.case.settings
-    counts = Counter(e.match for e in network.exchangers)
-    new_counts = Counter(e.match for e in network.exchangers if e.name in changes.new)
-    for match, count in counts.items():
-        label = "{} to {}".format(*match)
-        if match in settings.forbidden:
-            yield f"{label}: the match is forbidden"
-        elif count > baseline.most_exchangers(match):
-            yield f"{label}: {count} exchangers are more than the match may have"
-        elif new_counts[match] > baseline.most_new_exchangers(match):
-            yield f"{label}: {new_counts[match]} new exchangers are more than the match may have"
-    yield from (
-        f"{hot} to {cold}: the match is required" for hot, cold in settings.required if not counts[hot, cold]
-    )
-    yield from (
-        f"{name}: is pinned" for name in changes.relocated + changes.removed if name in settings.pinned
-    )
-    yield from (
-        f"{name}: may not be relocated" for name in changes.relocated if not case.hardware[name].relocatable
-    )
+def operation_faults(baseline: Baseline, network: Network, rating: Rating) -> Iterator[str]:
+    """Overshoot, least duties and inserts."""
+    case = baseline.case
+    for unit in network.exchangers:
+        if unit.inserts and not case.may_take_inserts(unit.name):
+            yield f"{unit.name}: can't take inserts"
+        if unit.duty_kw < (least_kw := baseline.stated_min_duty_kw(unit.match)) * (1 - BALANCE_TOLERANCE):
+            yield f"{unit.name}: its duty is below the min_duty_kw of {least_kw:,.0f}"
+        for period, job in rating.jobs(unit.name).items():
+            for stream, span in zip(unit.match, (job.hot_span, job.cold_span), strict=True):
+                if stream in case.streams:
+                    most_kw = baseline.most_position_kw(unit.name, unit.match, stream, period)
+                    if span[1] > most_kw * (1 + BALANCE_TOLERANCE):
+                        yield f"{stream}: passes its target temperature in {unit.name}"
 
 
 def piping_faults(case: Case, rating: Rating, changes: Changes) -> Iterator[str]:
     settings = case.settings
-    if settings.splittable is not None:
-        yield from (
-            f"{name}: may not be split" for name in changes.new_splits if name not in settings.splittable
-        )
     for name in settings.isothermal_mixing:
         if (gap_k := rating.traces[name].mixing_gap_k) > MIXING_TOLERANCE_K:
             yield f"{name}: must mix isothermally, and its branches meet {gap_k:.2f} K apart"
@@ -99,7 +80,7 @@ def order_faults(case: Case, stream: str, upstream: Upstream) -> Iterator[str]:
 
 def approach_faults(baseline: Baseline, network: Network, rating: Rating) -> Iterator[str]:
     for exchanger in network.exchangers:
-        approach_k = rating.exchangers[exchanger.name].approach_k
+        approach_k = min(job.approach_k for job in rating.jobs(exchanger.name).values())
         if approach_k < baseline.min_approach_k(exchanger.name, exchanger.match) - APPROACH_TOLERANCE_K:
             yield f"{exchanger.name}: its approach of {approach_k:.2f} K is below dt_min"
 
@@ -131,8 +112,14 @@ def zone_faults(baseline: Baseline, network: Network, rating: Rating) -> Iterato
             exchanged_kw[side, zone] += exchanger.duty_kw
     for name, stream in baseline.case.streams.items():
         held_kw = [span[1] - span[0] if span else 0.0 for span in baseline.zones.spans[name]]
-        if any(
-            abs(exchanged_kw[name, z] - kw) > 2 * BALANCE_TOLERANCE * stream.duty_kw
-            for z, kw in enumerate(held_kw)
-        ):
+        excess_kw = (exchanged_kw[name, zone] - kw for zone, kw in enumerate(held_kw))
+        if any((kw if stream.soft else abs(kw)) > 2 * BALANCE_TOLERANCE * stream.duty_kw for kw in excess_kw):
             yield f"{name}: its branches mix across a zone boundary"
+
+
+def network_faults(baseline: Baseline, network: Network, rating: Rating, changes: Changes) -> Iterator[str]:
+    """Every rule that is neither counted nor linear, and that no choice of hardware can mend."""
+    yield from approach_faults(baseline, network, rating)
+    yield from operation_faults(baseline, network, rating)
+    yield from piping_faults(baseline.case, rating, changes)
+    yield from zone_faults(baseline, network, rating)

@@ -21,6 +21,16 @@ class MilpFigures:
 
 
 @dataclass(frozen=True)
+class CeilingFigures:
+    """A value of the objective that no allowed network can beat; for a cost, a floor. NaN for none."""
+
+    value: float = math.nan
+    gap: float = math.nan
+    note: str = ""
+    """Why there is none, or what it proves besides."""
+
+
+@dataclass(frozen=True)
 class Solution:
     status: Status
     networks: tuple[Assessment, ...] = ()
@@ -30,3 +40,4 @@ class Solution:
     time_limit_reached: bool = False
     message: str = ""
     """Why there is no network, or what cut the work short."""
+    ceiling: CeilingFigures = CeilingFigures()

@@ -104,9 +104,9 @@ def test_a_change_of_order_is_reported_and_paid():
         ({"limits": {"removals": 0}}, recovering(500, "N"), "limits.removals"),
         ({"limits": {"new_splits": 0}}, recovering(500, cold="{}|F"), "limits.new_splits"),
         ({"limits": {"new_shells": 0}}, recovering(700), "E: 8.8 m2 is outside"),
-        ({"pinned": ["E"]}, recovering(500, "N"), "E: is pinned"),
-        ({"splittable": ["H"]}, recovering(500, cold="{}|F"), "C: may not be split"),
-        ({"forbidden": [["H", "C"]]}, recovering(500), "H to C: the match is forbidden"),
+        ({"pinned": ["E"]}, recovering(500, "N"), "pinned allows 0 for E"),
+        ({"splittable": ["H"]}, recovering(500, cold="{}|F"), "splittable allows 0 for C"),
+        ({"forbidden": [["H", "C"]]}, recovering(500), "forbidden allows 0 for H to C"),
         ({"keep_order": {"C": ["E", "F"]}}, recovering(500, cold="F {}"), "C: keep_order"),
         (
             {"keep_order": {"C": ["E", "F"]}, "strict_order": True},

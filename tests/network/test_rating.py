@@ -62,9 +62,9 @@ def test_branches_mix_at_different_temperatures():
     assert split_network(0.4).branches() == {"C": 1}
 
 
-def test_a_branch_may_not_pass_the_target():
-    assert rated([stream("C", 50, 150, 10)], split_network(0.25)).faults == (
-        "C: passes its target temperature in A",
+def test_past_its_target_a_branch_keeps_the_last_heat_capacity():
+    assert rated([stream("C", 50, 150, 10)], split_network(0.25)).exchangers["A"].cold_out_c == pytest.approx(
+        170
     )
 
 
