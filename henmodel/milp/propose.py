@@ -4,12 +4,15 @@ import math
 import time
 from collections.abc import Callable
 
+from pyomo.common.gc_manager import PauseGC
+
 from henmodel.case.settings import Match
 from henmodel.milp.layout.layout import ModelLayout
 from henmodel.milp.model.money import least_capital
+from henmodel.milp.readout.costs import Costs
 from henmodel.milp.request import Proposal, Request
 from henmodel.milp.solvers.solves import NO_MONEY, Solves, relative_gap
-from henmodel.milp.stages.sequence import WHOLE_MODEL_NODES, Found, StageSequence, shortlist_length
+from henmodel.milp.stages.sequence import WHOLE_MODEL_NODES, StageSequence, shortlist_length
 from henmodel.milp.stages.shortlist import make_shortlist
 from henmodel.network.assessment import structure
 from henmodel.network.baseline import Baseline
@@ -19,17 +22,17 @@ from henmodel.network.solution import MilpFigures
 __all__ = ["WHOLE_MODEL_NODES", "Proposal", "Request", "propose", "screen"]
 
 
-def _objective_and_bound(layout: ModelLayout, best: Found, cost_bound: float) -> tuple[float, float]:
+def _objective_and_bound(layout: ModelLayout, best: Costs, cost_bound: float) -> tuple[float, float]:
     """From the weighted cost that the solver minimises to the scenario's own objective."""
     case = layout.case
     score = merit(case, figures(case, round(best.capital, 4), best.loads_kw))
-    room = max(best.cost - cost_bound, 0.0) if math.isfinite(cost_bound) else math.nan
+    room = max(best.weighted - cost_bound, 0.0) if math.isfinite(cost_bound) else math.nan
     if not case.is_retrofit or case.settings.objective == "total_annual_cost":
         return -score, -score - room
     if case.settings.objective != "roi":
         return score, score + room
     # No network's saving exceeds rate * capital by more than this, and none has less than the least capital.
-    excess, least = room - best.cost, least_capital(layout)
+    excess, least = room - best.weighted, least_capital(layout)
     rate = layout.request.weights.per_capital
     if excess < NO_MONEY:
         return score, rate
@@ -39,19 +42,21 @@ def _objective_and_bound(layout: ModelLayout, best: Found, cost_bound: float) ->
 
 def propose(baseline: Baseline, request: Request, progress: Callable[[str], None] | None = None) -> Proposal:
     solves = Solves(baseline, request, progress)
-    layout = ModelLayout.of(baseline, request)
-    stages = StageSequence(layout, solves)
-    outcome = stages.run()
-    objective = bound = math.nan
-    if stages.found:
-        objective, bound = _objective_and_bound(layout, stages.found[0], stages.bound)
+    # A model is many small objects that all stay alive, which the collector would visit again and again.
+    with PauseGC():
+        layout = ModelLayout.of(baseline, request)
+        stages = StageSequence(layout, solves)
+        outcome = stages.run()
+    objective = bound = gap = math.nan
+    if best := next((found.costs for found in stages.found), stages.unpiped):
+        objective, bound = _objective_and_bound(layout, best, stages.bound)
+        gap = relative_gap(best.weighted, stages.bound)
     sketches = [] if outcome == "infeasible" else stages.sketches
     excluded = set(map(structure, request.exclude))
     networks = dict.fromkeys([*(found.network for found in stages.found), *sketches])
-    gap, intervals = relative_gap(stages.best_cost, stages.bound), layout.interval_count
     return Proposal(
         tuple(network for network in networks if structure(network) not in excluded),
-        MilpFigures(objective, bound, gap, intervals, time.monotonic() - solves.started),
+        MilpFigures(objective, bound, gap, layout.interval_count, time.monotonic() - solves.started),
         outcome,
     )
 
@@ -60,6 +65,6 @@ def screen(baseline: Baseline, request: Request) -> frozenset[Match]:
     """The matches of the relaxed model's best solutions; every candidate if it has none."""
     solves = Solves(baseline, request)
     layout = ModelLayout.of(baseline, request)
-    shortlist = make_shortlist(layout, solves, shortlist_length(request.node_limit))
-    slots = [layout.slots[number] for candidate in shortlist.candidates for number, _ in candidate.assignment]
+    shortlist = make_shortlist(layout, solves, shortlist_length(request))
+    slots = [layout.slots[number] for choice in shortlist.choices for number, _ in choice.assignment]
     return frozenset(slot.match for slot in slots or layout.slots)

@@ -31,6 +31,10 @@ class Request:
     """Most nodes in each solve, and with that how many solves; counts repeat on a busy machine."""
     sketches_suffice: bool = False
     """If the start is a solution, lay no pipes: the caller will search around the sketches."""
+    lay_pipes: bool = True
+    """If not, only the relaxed model is solved, and every network is a sketch."""
+    shortlist: int | None = None
+    """About how many choices of matches to look for; by default by `node_limit`. 0 gives only the bound."""
     time_limit_s: float | None = None
     seed: int = 0
 

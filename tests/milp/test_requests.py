@@ -33,7 +33,7 @@ def start_on_the_grid(case, start, intervals, **request):
 def test_today_is_accepted_as_a_start_at_no_capital(name, intervals):
     case = load_case(CASES / name, {"limits.budget": 0})
     found = start_on_the_grid(case, case.today, intervals)
-    assert found.capital == approx(0, abs=1e-3) and structure(found.network) == structure(case.today)
+    assert found.costs.capital == approx(0, abs=1e-3) and structure(found.network) == structure(case.today)
 
 
 @pytest.mark.parametrize("name", ["five_stream", "crude_unit"])
@@ -55,7 +55,7 @@ def test_a_start_with_unequal_branches_and_a_power_law_is_accepted_at_its_exact_
     start = Network(units, tuple(pipes))
     exact = assess(Baseline(case), start)
     assert exact.faults == ()
-    assert start_on_the_grid(case, start, 20).capital == approx(exact.figures.capital, rel=0.005)
+    assert start_on_the_grid(case, start, 20).costs.capital == approx(exact.figures.capital, rel=0.005)
 
 
 def test_the_grid_has_the_intervals_asked_for_and_the_starts_breaks():

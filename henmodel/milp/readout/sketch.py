@@ -22,7 +22,7 @@ Style = tuple[float, bool]
 SERIES: Style = (0.0, True)
 STYLES = (SERIES, (0.3, True), (0.55, True), (0.8, True), (0.35, False), (0.65, False), (0.95, False))
 TICKS = 1000
-MOST_SKETCHES = 60
+FEWEST_SKETCHES, MOST_SKETCHES = 12, 60
 # Refining a sketch takes about the square of the plant's streams, so a large plant gets fewer.
 SKETCH_WORK = 12_000
 
@@ -93,11 +93,15 @@ def sketches(model: Model, layout: ModelLayout, value: Values) -> Iterator[Netwo
         for each in (assignment, assignment | _idle_utilities(layout, assignment))
     ]
     extents = {run: _extent(model, layout, run, value) for run in layout.runs if run.slot in namings[0]}
-    for number in range(min(max(SKETCH_WORK // len(layout.case.streams) ** 2, 2), MOST_SKETCHES)):
-        names, is_plain, pipes = namings[number % 2], number // 2 < len(STYLES), []
+    count = min(max(SKETCH_WORK // len(layout.case.streams) ** 2, FEWEST_SKETCHES), MOST_SKETCHES)
+    # On a large plant some approach nearly always fails, so every sketch needs the idle units.
+    namings = namings[1:] if count < 2 * FEWEST_SKETCHES else namings
+    for number in range(count):
+        turn, names = number // len(namings), namings[number % len(namings)]
+        is_plain, pipes = turn < len(STYLES), []
         for stream, runs in layout.runs_on.items():
             on_stream = {names[run.slot]: extents.get(run, AT_THE_END) for run in runs if run.slot in names}
-            style = STYLES[number // 2] if is_plain else rng.choice(STYLES)
+            style = STYLES[turn] if is_plain else rng.choice(STYLES)
             pipes += _pipes(
                 stream, on_stream, style if layout.may_branch(stream) else SERIES, None if is_plain else rng
             )

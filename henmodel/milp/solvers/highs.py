@@ -8,7 +8,6 @@ from typing import Any
 import highspy
 import numpy as np
 
-from henmodel.errors import HenmodelError
 from henmodel.milp.request import Outcome
 from henmodel.milp.solvers.highs_options import configured_highs
 from henmodel.milp.solvers.matrix import Matrix
@@ -40,7 +39,7 @@ FRUGAL = {
 }
 
 
-def _loaded(task: SolverTask, matrix: Matrix, node_limit: int | None) -> Any:
+def loaded_highs(task: SolverTask, matrix: Matrix, node_limit: int | None) -> Any:
     options = {
         "mip_rel_gap": task.solver.gap,
         "threads": task.solver.threads,
@@ -49,6 +48,8 @@ def _loaded(task: SolverTask, matrix: Matrix, node_limit: int | None) -> Any:
         **({} if node_limit is None else {**FRUGAL, "mip_max_nodes": node_limit}),
         **task.solver.options,
     }
+    # The pool of threads belongs to the process, and refuses a solve that asks for another size.
+    highspy.Highs.resetGlobalScheduler(True)
     highs = configured_highs(options)
     highs.passModel(matrix.lp)
     return highs
@@ -70,7 +71,7 @@ def _completed_start(task: SolverTask, matrix: Matrix) -> Any | None:
     """The solver that found the best solution with the start's structure, if there is one."""
     if not task.start:
         return None
-    highs = _loaded(task, matrix, START_NODES)
+    highs = loaded_highs(task, matrix, START_NODES)
     columns = np.array([matrix.column[id(variable)] for variable, _ in task.start], dtype=np.int32)
     values = np.array([value for _, value in task.start], dtype=float)
     highs.changeColsBounds(len(columns), columns, values, values)
@@ -79,8 +80,6 @@ def _completed_start(task: SolverTask, matrix: Matrix) -> Any | None:
 
 
 def solve_with_highs(task: SolverTask) -> SolverAnswer:
-    # The pool of threads belongs to the process, and refuses a solve that asks for another size.
-    highspy.Highs.resetGlobalScheduler(True)
     matrix = Matrix(task.model)
     found: list[Incumbent] = []
 
@@ -89,7 +88,7 @@ def solve_with_highs(task: SolverTask) -> SolverAnswer:
             found.append(matrix.incumbent(cost, solution))
 
     start = _completed_start(task, matrix)
-    highs = _loaded(task, matrix, task.node_limit)
+    highs = loaded_highs(task, matrix, task.node_limit)
     if start is not None:
         keep(start.getObjectiveValue(), start.getSolution().col_value)
         highs.setSolution(start.getSolution())
@@ -101,10 +100,11 @@ def solve_with_highs(task: SolverTask) -> SolverAnswer:
         lambda e: task.on_progress(e.data_out.mip_primal_bound, e.data_out.mip_dual_bound)
     )
     _run(highs)
-    status = highs.getModelStatus()
-    if status not in OUTCOMES:
-        raise HenmodelError(f"HiGHS stopped with the status '{highs.modelStatusToString(status)}'")
     if _has_solution(highs):
         keep(highs.getObjectiveValue(), highs.getSolution().col_value)
     found.sort(key=lambda incumbent: incumbent.cost)
-    return SolverAnswer(tuple(found), highs.getInfo().mip_dual_bound, OUTCOMES[status])
+    outcome = OUTCOMES.get(highs.getModelStatus())
+    if outcome is None or (found and outcome == "infeasible"):
+        # Numerical trouble or a lack of memory proves nothing, and takes nothing from what was found.
+        return SolverAnswer(tuple(found), -math.inf, "limit")
+    return SolverAnswer(tuple(found), highs.getInfo().mip_dual_bound, outcome)

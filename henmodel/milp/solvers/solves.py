@@ -4,10 +4,12 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from henmodel.milp.model.parts import Model, Term
 from henmodel.milp.request import Request
 from henmodel.milp.solvers import HIGHS
+from henmodel.milp.solvers.dive import solve_by_diving
 from henmodel.milp.solvers.highs import solve_with_highs
 from henmodel.milp.solvers.task import SolverAnswer, SolverTask
 from henmodel.network.baseline import Baseline
@@ -35,30 +37,39 @@ class Solves:
     def __post_init__(self) -> None:
         self.started = self._reported = time.monotonic()
 
+    def _task(self, stage: str, model: Model, **details: Any) -> SolverTask:
+        request = self.request
+        return SolverTask(
+            model,
+            self.baseline.case.settings.solver,
+            deadline=math.inf if request.time_limit_s is None else self.started + request.time_limit_s,
+            seed=request.seed,
+            on_progress=lambda *state: self._report(stage, *state),
+            **details,
+        )
+
+    def _noted(self, answer: SolverAnswer) -> SolverAnswer:
+        self.timed_out |= answer.outcome == "time_limit"
+        return answer
+
+    @property
+    def can_dive(self) -> bool:
+        return self.baseline.case.settings.solver.name == HIGHS
+
     def run(
         self, stage: str, model: Model, node_limit: int | None, start: Sequence[tuple[Term, int]] = ()
     ) -> SolverAnswer:
-        request, solver = self.request, self.baseline.case.settings.solver
-        deadline = math.inf if request.time_limit_s is None else self.started + request.time_limit_s
-        task = SolverTask(
-            model,
-            solver,
-            start,
-            node_limit,
-            deadline,
-            request.seed,
-            lambda *state: self._report(stage, *state),
-        )
-        if solver.name == HIGHS:
-            result = solve_with_highs(task)
-        else:
-            from henmodel.milp.solvers.through_pyomo import (
-                solve_with_pyomo,  # loading all of Pyomo takes a while
-            )
+        task = self._task(stage, model, start=start, node_limit=node_limit)
+        if task.solver.name == HIGHS:
+            return self._noted(solve_with_highs(task))
+        from henmodel.milp.solvers.through_pyomo import solve_with_pyomo  # loading all of Pyomo takes a while
 
-            result = solve_with_pyomo(task)
-        self.timed_out |= result.outcome == "time_limit"
-        return result
+        return self._noted(solve_with_pyomo(task))
+
+    def dive(self, stage: str, model: Model, dives: int) -> SolverAnswer:
+        """Solutions in which different exchangers fill the slots."""
+        serves = list(model.hardware.serves.values())
+        return self._noted(solve_by_diving(self._task(stage, model, wanted=dives, told_apart_by=serves)))
 
     def _report(self, stage: str, cost: float, bound: float) -> None:
         if self.progress is None or time.monotonic() < self._reported + PROGRESS_EVERY_S:

@@ -26,6 +26,9 @@ class SolverTask:
     seed: int = 0
     on_progress: Callable[[float, float], None] = lambda cost, bound: None
     """Is told the best cost so far and its bound."""
+    wanted: int = 1
+    """How many good solutions to look for, each with other values of the binaries `told_apart_by`."""
+    told_apart_by: Sequence[Term] = ()
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """Solving the model in stages, so that little work already gives good networks."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from henmodel.case.network import Network
@@ -9,9 +8,10 @@ from henmodel.milp.layout.layout import ModelLayout
 from henmodel.milp.layout.slots import NEW
 from henmodel.milp.model.build import build_model
 from henmodel.milp.model.parts import Model
+from henmodel.milp.readout.costs import Costs, read_costs
 from henmodel.milp.readout.network import read_network
 from henmodel.milp.readout.placement import Assignment, Placement
-from henmodel.milp.request import Outcome
+from henmodel.milp.request import Outcome, Request
 from henmodel.milp.solvers.solves import Solves, relative_gap
 from henmodel.milp.solvers.task import START_NODES, SolverAnswer
 from henmodel.milp.stages.shortlist import Shortlist, make_shortlist, solve_linear_relaxation
@@ -30,14 +30,15 @@ LEEWAY_INTERVALS = 2
 
 @dataclass(frozen=True)
 class Found:
-    cost: float
-    capital: float
-    loads_kw: Mapping[str, float]
+    costs: Costs
     placement: Placement
     network: Network
 
 
-def shortlist_length(node_limit: int | None) -> int:
+def shortlist_length(request: Request) -> int:
+    if request.shortlist is not None:
+        return request.shortlist
+    node_limit = request.node_limit
     return 4 if node_limit is None or node_limit >= WHOLE_MODEL_NODES else 2 if node_limit >= 10 else 1
 
 
@@ -46,11 +47,13 @@ class StageSequence:
         self.layout, self.solves = layout, solves
         self.found: list[Found] = []
         self.sketches: list[Network] = []
+        self.unpiped: Costs | None = None
+        """Of the best choice of matches, if no pipes are to be laid."""
         self.bound = -math.inf
 
     @property
     def best_cost(self) -> float:
-        return self.found[0].cost if self.found else math.inf
+        return self.found[0].costs.weighted if self.found else math.inf
 
     def _solve(
         self,
@@ -64,10 +67,9 @@ class StageSequence:
         for incumbent in result.incumbents:
             value = incumbent.value
             placement = Placement.of_solution(model, layout, value)
-            loads_kw = {name: value(load) for name, load in model.money.utility_kw.items()}
             network = read_network(model, layout, placement, value)
-            self.found.append(Found(incumbent.cost, value(model.money.capital), loads_kw, placement, network))
-        self.found.sort(key=lambda found: found.cost)
+            self.found.append(Found(read_costs(model, incumbent), placement, network))
+        self.found.sort(key=lambda found: found.costs.weighted)
         return result
 
     def _follow(self, stage: str, placement: Placement, leeway: int = 0) -> None:
@@ -89,16 +91,16 @@ class StageSequence:
         ]
         return assignment | {(slot.number, NEW) for slot in spare}
 
-    def list_candidates(self, node_limit: int) -> Shortlist:
-        shortlist = make_shortlist(self.layout, self.solves, shortlist_length(node_limit))
+    def choose_matches(self) -> Shortlist:
+        shortlist = make_shortlist(self.layout, self.solves, shortlist_length(self.layout.request))
         self.bound = min(shortlist.bound, self.best_cost)
-        self.sketches = [network for candidate in shortlist.candidates for network in candidate.sketches]
+        self.sketches = [network for choice in shortlist.choices for network in choice.sketches]
         return shortlist
 
     def lay_pipes(self, shortlist: Shortlist, node_limit: int) -> None:
-        if self.found and self.layout.request.sketches_suffice:
-            return
-        better = [c.assignment for c in shortlist.candidates[:PIPED_TOGETHER] if c.cost < self.best_cost]
+        better = [
+            c.assignment for c in shortlist.choices[:PIPED_TOGETHER] if c.costs.weighted < self.best_cost
+        ]
         if better and not self.solves.timed_out:
             layout = self.layout.narrowed(self._with_utilities(frozenset().union(*better)))
             self._solve("laying pipes", layout, build_model(layout), min(node_limit, MOST_PIPING_NODES))
@@ -116,7 +118,7 @@ class StageSequence:
     def lay_pipes_coarsely(self, layout: ModelLayout, node_limit: int) -> None:
         coarse = StageSequence(layout, self.solves)
         coarse.take_start()
-        coarse.lay_pipes(coarse.list_candidates(node_limit), node_limit)
+        coarse.lay_pipes(coarse.choose_matches(), node_limit)
         self.sketches = [*(found.network for found in coarse.found), *coarse.sketches]
         for best in coarse.found[:1]:
             placement = best.placement.on_finer_grid(layout, self.layout, rate(layout.case, best.network))
@@ -137,16 +139,21 @@ class StageSequence:
     def run(self) -> Outcome:
         """Without a node limit, the solver gets the whole model and no help but the start."""
         node_limit = self.layout.request.node_limit
+        if not self.layout.request.lay_pipes:
+            self.unpiped = next((choice.costs for choice in self.choose_matches().choices), None)
+            return "time_limit" if self.solves.timed_out else "limit"
         self.take_start()
         if node_limit is None:
             return self.search_whole_model(None)
-        if sum(len(run.intervals) - 1 for run in self.layout.runs) <= SMALL_MODEL_STEPS:
-            self.list_candidates(node_limit)
+        if self.found and self.layout.request.sketches_suffice:
+            self.choose_matches()
+        elif sum(len(run.intervals) - 1 for run in self.layout.runs) <= SMALL_MODEL_STEPS:
+            self.choose_matches()
             return self.search_whole_model(node_limit)
-        if coarse := self._coarse_layout():
+        elif coarse := self._coarse_layout():
             self.lay_pipes_coarsely(coarse, node_limit)
         else:
-            self.lay_pipes(self.list_candidates(node_limit), node_limit)
+            self.lay_pipes(self.choose_matches(), node_limit)
         if self.solves.timed_out:
             return "time_limit"
         if relative_gap(self.best_cost, self.bound) <= self.layout.case.settings.solver.gap:

@@ -11,10 +11,11 @@ from henmodel.milp.layout.slots import NEW, Slot
 from henmodel.milp.model.build import build_model
 from henmodel.milp.model.heat import area_m2
 from henmodel.milp.model.parts import Model
+from henmodel.milp.readout.costs import Costs, read_costs
 from henmodel.milp.readout.placement import Assignment, Placement, read_assignment
 from henmodel.milp.readout.sketch import sketches
 from henmodel.milp.solvers.solves import Solves
-from henmodel.milp.solvers.task import Values
+from henmodel.milp.solvers.task import SolverAnswer, Values
 
 # Beyond these many slots, or pairs of a slot and an exchanger, the linear relaxation chooses which are kept.
 MOST_SLOTS = 16
@@ -25,11 +26,15 @@ FEW_PAIRS = 40
 BEST_FITS = 2
 IN_USE = 1e-6
 RELAXED_NODES = 50
+# Beyond this many slots, diving finds better choices than the solver's own search, and much sooner.
+MOST_SLOTS_SEARCHED = 45
+# A choice whose cost lies this far behind the best is not worth sketching.
+FAR_BEHIND = 0.25
 
 
 @dataclass(frozen=True)
-class Candidate:
-    cost: float
+class MatchChoice:
+    costs: Costs
     """Without pipework, so the piped cost is no lower."""
     assignment: Assignment
     sketches: tuple[Network, ...]
@@ -37,7 +42,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Shortlist:
-    candidates: tuple[Candidate, ...]
+    choices: tuple[MatchChoice, ...]
     bound: float
     """No solution of the whole model costs less."""
 
@@ -115,23 +120,44 @@ def _narrowed(layout: ModelLayout, solves: Solves) -> tuple[ModelLayout, float |
     return _without_twins(promising) if is_large else lean, bound
 
 
-def make_shortlist(layout: ModelLayout, solves: Solves, count: int) -> Shortlist:
-    """Up to `count` candidates, best first, or more of them if the model is small."""
-    layout, bound = _narrowed(layout, solves)
-    model = build_model(layout, relaxed=True)
-    candidates: list[Candidate] = []
-    count *= 2 if _pair_count(layout) <= FEW_PAIRS else 1
-    while len(candidates) < count and not solves.timed_out:
-        result = solves.run("choosing matches", model, RELAXED_NODES)
-        if bound is None:
-            bound = result.bound
-        if not result.incumbents:
+def _one_by_one(model: Model, solves: Solves, count: int) -> SolverAnswer:
+    """The solver's best solution, then its best other one, and so on."""
+    answers: list[SolverAnswer] = []
+    while len(answers) < count and not solves.timed_out:
+        answers.append(solves.run("choosing matches", model, RELAXED_NODES))
+        if not answers[-1].incumbents:
             break
-        best = result.incumbents[0]
-        assignment = read_assignment(model, best.value)
-        candidates.append(Candidate(best.cost, assignment, tuple(sketches(model, layout, best.value))))
+        assignment = read_assignment(model, answers[-1].incumbents[0].value)
         changes = (
             1 - serves if key in assignment else serves for key, serves in model.hardware.serves.items()
         )
         model.loose_runs.not_listed_already.add(quicksum(changes) >= 1)
-    return Shortlist(tuple(sorted(candidates, key=lambda c: c.cost)), -math.inf if bound is None else bound)
+    best = tuple(incumbent for answer in answers for incumbent in answer.incumbents[:1])
+    return SolverAnswer(best, answers[0].bound if answers else -math.inf, "limit")
+
+
+def make_shortlist(layout: ModelLayout, solves: Solves, count: int) -> Shortlist:
+    """Best first. A small model gets more than `count`, and so does diving, which is quicker."""
+    request = layout.request
+    if count == 0:
+        return Shortlist((), solve_linear_relaxation(layout, solves)[0])
+    layout, bound = _narrowed(layout, solves)
+    model, pairs = build_model(layout, relaxed=True), _pair_count(layout)
+    is_piped = request.lay_pipes and not request.sketches_suffice
+    answer = None
+    is_large = len(layout.slots) > MOST_SLOTS_SEARCHED
+    if solves.can_dive and (is_large or not is_piped):
+        answer = solves.dive("choosing matches", model, count if is_large else 2 * count)
+    if answer is None or (not answer.incumbents and answer.outcome == "limit"):
+        answer = _one_by_one(model, solves, 2 * count if pairs <= FEW_PAIRS else count)
+    best = sorted(answer.incumbents, key=lambda incumbent: incumbent.cost)
+    choices = (
+        MatchChoice(
+            read_costs(model, incumbent),
+            read_assignment(model, incumbent.value),
+            tuple(sketches(model, layout, incumbent.value)),
+        )
+        for incumbent in best
+        if is_piped or incumbent.cost <= best[0].cost + FAR_BEHIND * abs(best[0].cost)
+    )
+    return Shortlist(tuple(choices), answer.bound if bound is None else bound)
