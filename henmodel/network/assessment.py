@@ -180,36 +180,36 @@ def _assessment(
     )
 
 
+def equip(
+    baseline: Baseline, network: Network, rating: Rating, changes: Changes, weights: Weights
+) -> Assessment:
+    """With the hardware that costs least by these weights. Its faults are those of area and pressure only."""
+    work = plan_work(baseline, network, rating, changes, weights)
+    found = _assessment(baseline, network, rating, changes, work, pay=True)
+    unfit = (
+        f"{name}: {w.needed_m2:,.1f} m2 is outside what its limits on area, shells and F allow"
+        for name, w in work.items()
+        if math.isinf(w.capital)
+    )
+    return replace(found, faults=(*unfit, *rules.pressure_faults(baseline.case, found.drops_kpa)))
+
+
 def assess(baseline: Baseline, network: Network, rating: Rating | None = None) -> Assessment | None:
     """None if the network is physically impossible; its `Rating.faults` say why."""
-    case = baseline.case
-    rating = rating or rate(case, network)
+    rating = rating or rate(baseline.case, network)
     if rating.faults:
         return None
     changes = find_changes(baseline, network, rating)
-    structural = (
-        *rules.count_faults(baseline, list_acts(baseline, network, changes)),
-        *rules.network_faults(baseline, network, rating, changes),
-    )
+    structural = tuple(rules.structure_faults(baseline, network, rating, changes))
 
-    def equipped(weights: Weights) -> Assessment:
-        work = plan_work(baseline, network, rating, changes, weights)
-        found = _assessment(baseline, network, rating, changes, work, pay=True)
-        faults = (
-            *(
-                f"{name}: {w.needed_m2:,.1f} m2 is outside what its limits on area, shells and F allow"
-                for name, w in work.items()
-                if math.isinf(w.capital)
-            ),
-            *structural,
-            *rules.pressure_faults(case, found.drops_kpa),
-            *rules.linear_faults(baseline, found.figures.capital, found.loads_kw, found.drops_kpa),
-        )
-        return replace(found, faults=faults)
+    def checked(weights: Weights) -> Assessment:
+        found = equip(baseline, network, rating, changes, weights)
+        linear = rules.linear_faults(baseline, found.figures.capital, found.loads_kw, found.drops_kpa)
+        return replace(found, faults=(*found.faults, *structural, *linear))
 
-    best = equipped(weights := objective_weights(case))
+    best = checked(weights := objective_weights(baseline.case))
     # Capital that is spent to save pumping may be what breaks a budget.
-    return equipped(Weights({}, 1.0)) if best.faults and weights.per_kpa else best
+    return checked(Weights({}, 1.0)) if best.faults and weights.per_kpa else best
 
 
 def assess_as_run(baseline: Baseline, network: Network, rating: Rating) -> Assessment:

@@ -42,7 +42,7 @@ def running_prices(case: Case) -> dict[str, float]:
     return {key: w * (u.price_per_kw_yr + _carbon_per_kw_yr(case, u)) for key, w, u in _utilities(case)}
 
 
-def _discounts(case: Case) -> list[float]:
+def discounts(case: Case) -> list[float]:
     """The first year is not discounted."""
     economics = case.settings.economics
     return [(1 + economics.interest) ** -year for year in range(economics.years)]
@@ -50,17 +50,15 @@ def _discounts(case: Case) -> list[float]:
 
 def present_prices(case: Case) -> dict[str, float]:
     """$ for each kW of each load over all the years, discounted. A period's price scales the yearly ones."""
-    discounts, present = _discounts(case), {}
+    factors, present = discounts(case), {}
     for key, weight, utility in _utilities(case):
         price, usual = utility.price_per_kw_yr, case.utilities[utility.name].price_per_kw_yr
         yearly = case.settings.yearly_prices.get(utility.name)
         by_year = (
-            [p * price / usual if usual else p + price for p in yearly]
-            if yearly
-            else [price] * len(discounts)
+            [p * price / usual if usual else p + price for p in yearly] if yearly else [price] * len(factors)
         )
         carbon = _carbon_per_kw_yr(case, utility)
-        present[key] = weight * sum((p + carbon) * d for p, d in zip(by_year, discounts, strict=True))
+        present[key] = weight * sum((p + carbon) * d for p, d in zip(by_year, factors, strict=True))
     return present
 
 
@@ -85,8 +83,13 @@ def capital_years(case: Case) -> float:
     """What capital is divided by to make it yearly."""
     economics = case.settings.economics
     if economics.annualise == "annuity":
-        return sum(_discounts(case)) / (1 + economics.interest)
+        return sum(discounts(case)) / (1 + economics.interest)
     return economics.years
+
+
+def break_even_rate(case: Case) -> float:
+    """The yearly return at which a dollar pays for itself, both by NPV and as capital is annualised."""
+    return 1 / min(sum(discounts(case)), capital_years(case))
 
 
 def total(per_kw: Mapping[str, float], loads_kw: Mapping[str, float]) -> float:
@@ -137,7 +140,7 @@ def figures(
         total_annual_cost=total(prices, loads_kw) + pumping + annual_capital,
         utility_saving=saving,
         net_saving=saving - annual_capital,
-        npv=saved(present_prices(case)) + (pumping_today - pumping) * sum(_discounts(case)) - capital,
+        npv=saved(present_prices(case)) + (pumping_today - pumping) * sum(discounts(case)) - capital,
         roi=saving / capital if capital > 0 else math.nan,
         payback_years=capital / saving if saving > 0 else math.nan,
         hot_utility_kw=load_kw("hot"),
@@ -185,7 +188,7 @@ def objective_weights(case: Case) -> Weights:
     """For `roi` these are the first weights of Dinkelbach's iteration, which then sets `per_capital`."""
     objective = case.settings.objective if case.is_retrofit else "total_annual_cost"
     if objective == "npv":
-        years = sum(_discounts(case))
+        years = sum(discounts(case))
         return Weights(present_prices(case), 1.0, {key: years * p for key, p in pumping_prices(case).items()})
     per_capital = TIE_BREAK_PER_CAPITAL if objective == "utility_saving" else 1 / capital_years(case)
     return Weights(running_prices(case), per_capital, pumping_prices(case))

@@ -9,7 +9,7 @@ from henmodel.case.case import Case
 from henmodel.case.network import Exchanger, Network
 from henmodel.network.acts import Act
 from henmodel.network.baseline import Baseline
-from henmodel.network.changes import Changes
+from henmodel.network.changes import Changes, list_acts
 from henmodel.network.hydraulics import excess_drops_kpa, pump_cost
 from henmodel.network.limits import LIMIT_TOLERANCE as LIMIT_TOLERANCE
 from henmodel.network.rating import BALANCE_TOLERANCE, RatedExchanger, Rating, Upstream
@@ -117,8 +117,9 @@ def zone_faults(baseline: Baseline, network: Network, rating: Rating) -> Iterato
             yield f"{name}: its branches mix across a zone boundary"
 
 
-def network_faults(baseline: Baseline, network: Network, rating: Rating, changes: Changes) -> Iterator[str]:
-    """Every rule that is neither counted nor linear, and that no choice of hardware can mend."""
+def structure_faults(baseline: Baseline, network: Network, rating: Rating, changes: Changes) -> Iterator[str]:
+    """Every rule that is not linear, and that no choice of hardware can mend."""
+    yield from count_faults(baseline, list_acts(baseline, network, changes))
     yield from approach_faults(baseline, network, rating)
     yield from operation_faults(baseline, network, rating)
     yield from piping_faults(baseline.case, rating, changes)
