@@ -92,6 +92,11 @@ def break_even_rate(case: Case) -> float:
     return 1 / min(sum(discounts(case)), capital_years(case))
 
 
+def hurdle_rate(case: Case) -> float:
+    stated = case.settings.economics.hurdle_rate
+    return break_even_rate(case) if stated is None else stated
+
+
 def total(per_kw: Mapping[str, float], loads_kw: Mapping[str, float]) -> float:
     return sum(per_kw[name] * load for name, load in loads_kw.items())
 

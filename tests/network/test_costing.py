@@ -1,5 +1,7 @@
 """Cost rules and limits against hand calculations."""
 
+from dataclasses import replace
+
 import pytest
 
 from henmodel.case.case import Hardware
@@ -113,6 +115,13 @@ def test_a_change_of_order_is_reported_and_paid():
             recovering(500, cold="{}|F"),
             "C: strict_order",
         ),
+        ({"limits": {"repiped": 1}}, recovering(500, cold="F {}"), "limits.repiped"),
+        ({"required": [["HU", "H"]]}, recovering(500), "required needs 1 for HU to H"),
+        (
+            {"limits": {"per_match": {"H": {"C": {"min_duty_kw": 550}}}}},
+            recovering(500),
+            "E: its duty is below",
+        ),
         ({"dt_min": 95}, recovering(600), "E: its approach of 90.00 K"),
         ({"zones": [160]}, recovering(500), "E: passes heat between zones"),
     ],
@@ -126,3 +135,35 @@ def test_each_limit_is_checked(settings, proposal, fault):
 def test_an_exchanger_already_too_close_may_stay_so():
     assert not assess(baseline(dt_min=120), recovering(500)).rating.faults
     assert not [f for f in assess(baseline(dt_min=120), recovering(500)).faults if "approach" in f]
+
+
+def test_added_area_follows_the_power_law_unless_it_has_its_own_price():
+    costs = {"area_exponent": 0.5, "area_addition": 0, "new_shell": 1e6}
+    as_new = baseline({**costs, "added_area_per_m2": None}, {"add_fraction": 1})
+    assert as_new.terms("E", ("H", "C")).cheapest(10).cost(10) == pytest.approx(100 * 2)
+    assert baseline(costs, {"add_fraction": 1}).terms("E", ("H", "C")).cheapest(10).cost(10) == 80 * 4
+
+
+def test_an_annuity_divides_capital():
+    economics = {"years": 2, "interest": 0.25, "annualise": "annuity"}
+    figures = assess(baseline(economics=economics), recovering(600)).figures
+    assert figures.utility_saving - figures.net_saving == pytest.approx(figures.capital / (0.8 + 0.64))
+
+
+def test_contributions_add_up_to_the_least_approach():
+    streams = [replace(STREAMS[0], dt_contribution_k=88), STREAMS[1]]
+    base = Baseline(plant(streams))
+    assert base.min_approach_k(None, ("H", "C")) == 93
+    assert assess(base, recovering(600)).faults[0].startswith("E: its approach of 90.00 K")
+
+
+def test_a_branch_that_moves_is_priced_as_repiping():
+    def heated(order):
+        names = order.replace("|", " ").split()
+        return network([(name, "HU", "C", 1000 / len(names)) for name in names], C=order)
+
+    case = plant(STREAMS[1:], heated("A|B D G"), costs={"repiping": 50, "split": 9})
+    moved, kept = (assess(Baseline(case), heated(order)) for order in ("A D|N1 G N2", "A|N1 D G N2"))
+    assert (moved.changes.moved_branches, moved.changes.new_splits) == ({"C": 1}, {})
+    assert kept.changes.moved_branches == {}
+    assert moved.figures.capital - sum(work.capital for work in moved.work.values()) == pytest.approx(50)
