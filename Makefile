@@ -1,16 +1,27 @@
 # Needs only Python 3.11+ and make. Every target sets up .venv first.
 PYTHON ?= python3
 CORES ?= all
+# Which tests to run; by default all.
+TESTS ?=
 BIN := .venv/bin
+UV ?= $(BIN)/uv
+LOWEST := .venv-lowest
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: run test test-slurm lint benchmark setup setup-dev lock
+.PHONY: run test test-lowest test-slurm lint benchmark setup setup-dev lock
 
 run: setup
 	$(BIN)/snakemake --cores $(CORES)
 
 test: setup-dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --dist worksteal $(TESTS)
+
+# The oldest versions that pyproject.toml allows, in an environment of their own.
+test-lowest: setup-dev
+	$(UV) venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(UV) pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable '.[dev]'
+	$(LOWEST)/bin/python -m henmodel.refine
+	$(LOWEST)/bin/pytest --numprocesses auto --dist worksteal $(TESTS)
 
 test-slurm: setup-dev
 	tests/slurm/with-slurm.sh $(BIN)/pytest -m slurm
@@ -19,12 +30,14 @@ lint: setup-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 
 benchmark: setup
 	$(BIN)/python -m benchmarks.run
 	$(BIN)/python -m benchmarks.sweep
+	$(BIN)/python -m benchmarks.sweep --budgets
 
 setup: .venv/installed
 
@@ -43,5 +56,5 @@ setup-dev: .venv/installed-dev
 
 # Pin what pyproject.toml asks for; a version already in the lock stays while it fits.
 lock:
-	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+	$(UV) pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.lock

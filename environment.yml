@@ -4,7 +4,8 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python>=3.11
+  # The newest Python for which the lock's packages all have wheels is 3.13.
+  - python>=3.11,<3.14
   - pip
   - pip:
       # The dependencies are declared in pyproject.toml and pinned in the lock.

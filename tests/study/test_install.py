@@ -42,7 +42,7 @@ def test_every_imported_package_is_declared():
 def test_the_conda_environment_follows_the_project():
     environment = yaml.safe_load((ROOT / "environment.yml").read_text())
     assert environment["dependencies"] == [
-        f"python{PROJECT['requires-python']}",
+        f"python{PROJECT['requires-python']},<3.14",
         "pip",
         {"pip": ["--constraint requirements.lock", "--editable .[slurm]"]},
     ]
