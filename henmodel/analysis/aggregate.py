@@ -1,6 +1,6 @@
 """From a study's jobs to its folder."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import pyarrow as pa
@@ -9,19 +9,23 @@ from henmodel.analysis import study_folder as layout
 from henmodel.analysis.axes import as_cell, axis_value, base_case, column_type
 from henmodel.analysis.cross_rating import CrossRating
 from henmodel.analysis.decisions import Entry, base_price_set, design_rows, find_designs, weigh_price_set
-from henmodel.analysis.jobs import Job, read_jobs
+from henmodel.analysis.job_results import JobResult, read_jobs
 from henmodel.analysis.pooling import Pooled, pool
 from henmodel.analysis.price_sets import find_price_sets
 from henmodel.analysis.regret import design_key, find_regret
+from henmodel.analysis.reoptimising import Improve
+from henmodel.analysis.what_ifs import what_if_rows
+from henmodel.case.case import Case
+from henmodel.network.assessment import Assessment
 from henmodel.results.files import digests, put_files
-from henmodel.results.parquet import Columns, encode, table_of
+from henmodel.results.parquet import Columns, Row, encode, table_of
 from henmodel.results.store import remove_result, save_result
 from henmodel.study.config import Study
 
 SCENARIOS = "scenarios.parquet"
 
 
-def _entry(pooled: Pooled) -> Entry:
+def _entry(position: int, pooled: Pooled) -> Entry:
     job, assessment = pooled.job, pooled.assessment
     row = {
         "scenario": job.scenario.id,
@@ -29,11 +33,13 @@ def _entry(pooled: Pooled) -> Entry:
         **pooled.taken.summary,
         "source_scenario": pooled.source,
         **{f"own_{figure}": pooled.own.summary[figure] for figure in layout.OWN_FIGURES},
-        "job_folder": str(job.folder),
+        "job_folder": job.folder.as_posix(),
+        "reoptimised": pooled.reoptimised,
+        "started_from": job.started_from,
     }
     if assessment is None:
-        return Entry(row, None, None)
-    return Entry(row, assessment.network, design_key(assessment))
+        return Entry(position, row, None, None)
+    return Entry(position, row, assessment.network, design_key(assessment))
 
 
 def _withdraw(folder: Path) -> None:
@@ -42,18 +48,18 @@ def _withdraw(folder: Path) -> None:
         (folder / name).unlink(missing_ok=True)
 
 
-def _write_scenarios(jobs: Sequence[Job], cross: CrossRating, folder: Path) -> list[Entry]:
+def _write_scenarios(jobs: Sequence[JobResult], pooled: Iterable[Pooled], folder: Path) -> list[Entry]:
     current = {job.scenario.id for job in jobs}
     for dropped in [path for path in folder.glob("*/") if path.name not in current]:
         remove_result(dropped)
     entries = []
-    for pooled in pool(jobs, cross):
-        save_result(folder / pooled.job.scenario.id, pooled.taken)
-        entries.append(_entry(pooled))
+    for position, each in enumerate(pooled):
+        save_result(folder / each.job.scenario.id, each.taken)
+        entries.append(_entry(position, each))
     return entries
 
 
-def _add_axes(study: Study, jobs: Sequence[Job], entries: Sequence[Entry]) -> Columns:
+def _add_axes(study: Study, jobs: Sequence[JobResult], entries: Sequence[Entry]) -> Columns:
     kinds = {}
     for axis in study.axes:
         values = [axis_value(job.case, axis, job.scenario.overrides.get(axis)) for job in jobs]
@@ -63,30 +69,47 @@ def _add_axes(study: Study, jobs: Sequence[Job], entries: Sequence[Entry]) -> Co
     return kinds
 
 
+def _frontier_designs(
+    frontier: Sequence[Row], entries: Sequence[Entry], cross: CrossRating
+) -> Iterator[tuple[Row, Case, Assessment]]:
+    by_id = {entry.row["scenario"]: entry for entry in entries}
+    for row in frontier:
+        position, network = by_id[row["scenario"]].position, by_id[row["scenario"]].network
+        if network and (design := cross.confirm(position, cross.baseline(position), network)):
+            yield row, cross.cases[position], design
+
+
 def _analyse(
-    study: Study, jobs: Sequence[Job], cross: CrossRating, entries: Sequence[Entry]
+    study: Study, jobs: Sequence[JobResult], cross: CrossRating, entries: Sequence[Entry]
 ) -> tuple[dict[str, pa.Table], layout.StudyInfo]:
     case, own_case = jobs[0].case, base_case(study)
     axes = _add_axes(study, jobs, entries)
-    price_sets = find_price_sets(jobs)
+    price_sets = find_price_sets(jobs, own_case)
     base = base_price_set(price_sets, entries, own_case)
     designs = find_designs(entries, base)
     for design in designs:
         for entry in design.entries:
             entry.row["design"] = design.name
     weighed = {price_set.name: weigh_price_set(price_set, entries) for price_set in price_sets}
-    regret = find_regret([{e.network for e in d.entries if e.network} for d in designs], price_sets, cross)
+    regret = find_regret([design.homes for design in designs], price_sets, cross)
     by_design = design_rows(designs, regret)
     by_set = [{**row, "is_base": name == base.name} for name, (row, _) in weighed.items()]
     columns = {"scenario": str, "name": str, **axes, **layout.AFTER_AXES}
+    base_row, frontier = weighed[base.name]
+    # A new design has no frontier, so its what-ifs are those of the scenario that it recommends.
+    chosen = base_row["stop_scenario" if case.is_retrofit else "lowest_cost_scenario"]
+    tried = frontier if case.is_retrofit else [e.row for e in entries if e.row["scenario"] == chosen]
+    what_ifs = (
+        what_if_rows(_frontier_designs(tried, entries, cross), study.what_ifs) if study.what_ifs else ()
+    )
     tables = {
         "price_sets.parquet": table_of(layout.PRICE_SETS, by_set),
         "frontier.parquet": table_of(layout.FRONTIER, [row for _, rows in weighed.values() for row in rows]),
         "designs.parquet": table_of(layout.DESIGNS, by_design),
         "regret.parquet": regret.table([design.name for design in designs], case.is_retrofit),
+        "what_ifs.parquet": table_of(layout.WHAT_IFS, list(what_ifs)),
         SCENARIOS: table_of(columns, [entry.row for entry in entries]),
     }
-    base_row, _ = weighed[base.name]
     return tables, layout.StudyInfo(
         files={},
         name=study.name,
@@ -98,17 +121,23 @@ def _analyse(
         if own_case
         else {},
         base_price_set=base.name,
-        recommended_scenario=base_row["stop_scenario" if case.is_retrofit else "lowest_cost_scenario"],
+        recommended_scenario=chosen,
         least_regret_design=next((row["design"] for row in by_design if row["least_regret"]), None),
+        regret_figure=regret.figure,
     )
 
 
-def aggregate(study: Study, job_folders: Mapping[str, Path], out_folder: Path) -> dict[str, str]:
-    """Write the study's folder. Returns the message of each scenario whose status is `error`, by its id."""
+def aggregate(
+    study: Study, job_folders: Mapping[str, Path], out_folder: Path, improve: Improve | None = None
+) -> dict[str, str]:
+    """Write the study's folder. Returns the message of each scenario whose status is `error`, by its id.
+
+    Without `improve`, networks are pooled just as their jobs found them.
+    """
     jobs = read_jobs(study, job_folders)
     cross = CrossRating([job.case for job in jobs])
     _withdraw(out_folder)
-    entries = _write_scenarios(jobs, cross, out_folder / layout.SCENARIO_FOLDERS)
+    entries = _write_scenarios(jobs, pool(jobs, cross, improve), out_folder / layout.SCENARIO_FOLDERS)
     tables, info = _analyse(study, jobs, cross, entries)
     files = {name: encode(table) for name, table in tables.items()}
     files[layout.INFO] = info.model_copy(update={"files": digests(files)}).model_dump_json(indent=2).encode()

@@ -9,20 +9,10 @@ from pydantic import BaseModel
 from henmodel.case.case import Case
 from henmodel.errors import InputError
 from henmodel.inputs.load import load_case
+from henmodel.study.axes import setting_value
 from henmodel.study.config import Study
 
 UTILITY_FIELDS = {"prices": "price_per_kw_yr", "emissions": "co2_t_per_kw_yr", "capacities": "capacity_kw"}
-
-
-def _resolved(section: object, key: str) -> Any:
-    if isinstance(section, BaseModel):
-        section = vars(section)
-    if not isinstance(section, Mapping):
-        return None
-    if key in section:
-        return section[key]
-    parent = max((name for name in section if key.startswith(f"{name}.")), key=len, default=None)
-    return None if parent is None else _resolved(section[parent], key.removeprefix(f"{parent}."))
 
 
 def axis_value(case: Case, key: str, given: Any = None) -> Any:
@@ -32,7 +22,7 @@ def axis_value(case: Case, key: str, given: Any = None) -> Any:
     section, _, name = key.partition(".")
     if section in UTILITY_FIELDS and name in case.utilities:
         return getattr(case.utilities[name], UTILITY_FIELDS[section])
-    value = _resolved(case.settings, key)
+    value = setting_value(case.settings, key)
     return given if value is None else value
 
 

@@ -1,131 +1,133 @@
 """One network under every scenario of a study at once.
 
-`outcomes` is `network.assessment.assess` over arrays, and only chooses among networks: what is reported for
-a scenario always comes from `assess` itself.
+This only chooses among networks and compares them: what a scenario reports always comes from `assess`.
 """
 
-import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import lru_cache, partial
 
 import numpy as np
 
-from henmodel.analysis.admission import Admission, Rated
-from henmodel.analysis.grouping import Flags, Floats, groups, physics
-from henmodel.analysis.pricing import ArrayBaseline, cost_pattern
+from henmodel.analysis.admission import Admission
+from henmodel.analysis.grouping import (
+    conditions,
+    group_numbers,
+    groups,
+    heat_balance,
+    other_settings,
+    physics,
+)
+from henmodel.analysis.pricing import Pricing, cost_form
+from henmodel.analysis.weighing import Outcomes, Weighing
+from henmodel.analysis.what_ifs import holds, run_under
 from henmodel.case.case import Case
 from henmodel.case.network import Network
-from henmodel.network.assessment import Assessment, assess, piping_capital, plan_work
+from henmodel.network.assessment import Assessment, assess
 from henmodel.network.baseline import Baseline
 from henmodel.network.changes import find_changes
-from henmodel.network.economics import present_prices, running_prices, utility_loads_kw
+from henmodel.network.economics import utility_loads_kw
 from henmodel.network.rating import rate
-from henmodel.network.rules import LIMIT_TOLERANCE
-from henmodel.results.tables import merit_figure
+from henmodel.network.rules import count_faults, structure_faults
+from henmodel.network.simulation import Simulation
+from henmodel.network.succession import case_after
 
 RATINGS_KEPT = 64
-
-
-@dataclass(frozen=True)
-class Outcomes:
-    """One value for each scenario. Where the network can't be built, capital is infinite."""
-
-    capital: Floats
-    total_annual_cost: Floats
-    merit: Floats
-    allowed: Flags
 
 
 class _Plant:
     """The scenarios that share their physics, and so one rating of each network."""
 
     def __init__(self, cases: Sequence[Case]) -> None:
-        self.baseline = Baseline(cases[0])
-        self.rate = lru_cache(RATINGS_KEPT)(partial(rate, cases[0]))
-        self._size = len(cases)
-        self._admission = Admission(cases, self.baseline.rating)
+        self.case, self.size = cases[0], len(cases)
+        self.baseline = Baseline(self.case)
+        self.rate = lru_cache(RATINGS_KEPT)(partial(rate, self.case))
+        baselines = [Baseline(case, self.baseline.rating) for case in cases]
+        linear_keys = {limit.key for baseline in baselines for limit in baseline.linear_limits}
+        not_sizing = {"dt_min", *linear_keys, *(limit.key for b in baselines for limit in b.count_limits)}
+        self.weighing, self._admission = Weighing(baselines), Admission(baselines, linear_keys)
         self._priced = [
-            (np.array(positions), ArrayBaseline([cases[k] for k in positions], self.baseline.rating))
-            for positions in groups(cases, cost_pattern)
+            (np.array(positions), Pricing([baselines[k] for k in positions]))
+            for positions in groups(cases, lambda case: (other_settings(case, not_sizing), cost_form(case)))
         ]
 
-    def judge(self, network: Network) -> tuple[Floats, Flags]:
-        capital = np.full(self._size, math.inf)
-        rating = self.rate(network)
+    def equipped_for(self, network: Network) -> Outcomes:
+        """Each scenario buys what the network's duties need."""
+        best, rating = Outcomes.unbuilt(self.size), self.rate(network)
         if rating.faults:
-            return capital, np.zeros(self._size, dtype=bool)
-        changes = find_changes(self.baseline, network, rating)
-        for positions, priced in self._priced:
-            work = plan_work(priced, network, rating, changes)
-            capital[positions] = sum(w.capital for w in work.values()) + piping_capital(priced, changes)
-        return capital, self._admission.allow(Rated(network, rating, changes))
+            return best
+        changes, loads_kw = find_changes(self.baseline, network, rating), utility_loads_kw(self.case, network)
+        admitted = self._admission.without(lambda each: structure_faults(each, network, rating, changes))
+        ways = [(ks, list(pricing.ways_to_equip(network, rating, changes))) for ks, pricing in self._priced]
+        for way in range(max(len(each) for _, each in ways)):
+            capital, drops_kpa = np.empty(self.size), {}
+            for positions, each in ways:
+                capital[positions], own_drops_kpa = each[min(way, len(each) - 1)]
+                for key, kpa in own_drops_kpa.items():
+                    drops_kpa.setdefault(key, np.zeros(self.size))[positions] = kpa
+            open_to = ~best.allowed
+            best.put(open_to, self.weighing.outcomes(capital, loads_kw, drops_kpa, admitted), open_to)
+        return best
+
+    def running(self, design: Assessment, run: Simulation) -> Outcomes:
+        """Each scenario buys the hardware of a design for other conditions, which then does what it can."""
+        ran, capital = run.assessment, np.empty(self.size)
+        worst_kpa = {key: max(kpa, design.drops_kpa.get(key, 0.0)) for key, kpa in ran.drops_kpa.items()}
+        for positions, pricing in self._priced:
+            capital[positions] = pricing.as_bought(design, worst_kpa)
+        admitted = self._admission.without(lambda each: count_faults(each, design.acts)) & holds(run)
+        return self.weighing.outcomes(capital, ran.loads_kw, ran.drops_kpa, admitted)
 
 
 class CrossRating:
+    """Scenarios are known by their positions. A network's `home` is that of a scenario which allows it."""
+
     def __init__(self, cases: Sequence[Case]) -> None:
-        def by_utility(values: Callable[[Case], Mapping[str, float | None]]) -> Floats:
-            by_case = list(map(values, cases))
-            return np.array([[each[name] for each in by_case] for name in cases[0].utilities], float).reshape(
-                -1, len(cases)
-            )
-
-        def limit(key: str) -> Floats:
-            return np.array([getattr(case.settings.limits, key) for case in cases], float)
-
-        self._cases = cases
-        self._plants = [(np.array(ks), _Plant([cases[k] for k in ks])) for ks in groups(cases, physics)]
-        self._plant_of = {int(k): plant for positions, plant in self._plants for k in positions}
-        self._running, self._present = by_utility(running_prices), by_utility(present_prices)
-        self._today_kw = by_utility(lambda case: utility_loads_kw(case, case.today))
-        self.utility_cost_today: Floats = (self._running * self._today_kw).sum(axis=0)
-        self._present_cost_today = (self._present * self._today_kw).sum(axis=0)
-        self._years = np.array([case.settings.economics.years for case in cases], float)
-        figures = np.array([merit_figure(case) for case in cases])
-        self.pursuing: dict[str, Flags] = {str(figure): figures == figure for figure in set(figures)}
-        # No limit is NaN, against which every comparison is false.
-        self._capacity_kw = by_utility(lambda case: {n: u.capacity_kw for n, u in case.utilities.items()})
-        self._budget, self._payback_years = limit("budget"), limit("payback_years")
-        self._min_investment = limit("min_investment")
+        self.cases = cases
+        grouped = groups(cases, physics)
+        self._plants = [(np.array(ks), _Plant([cases[k] for k in ks])) for ks in grouped]
+        self._plant_of = group_numbers(grouped)
+        firsts = [plant.case for _, plant in self._plants]
+        self._balance_of = group_numbers(groups(firsts, heat_balance))
+        self._conditions_of = group_numbers(groups(firsts, conditions))
+        self.other_conditions = int(self._conditions_of.max())
+        """How many simulations `holding` takes."""
+        self.running_cost_today = np.empty(len(cases))
+        for positions, plant in self._plants:
+            self.running_cost_today[positions] = plant.weighing.running_cost_today
 
     def baseline(self, position: int) -> Baseline:
-        return Baseline(self._cases[position], self._plant_of[position].baseline.rating)
+        return Baseline(self.cases[position], self._plants[self._plant_of[position]][1].baseline.rating)
+
+    def may_share(self, position: int, home: int) -> bool:
+        return bool(self._balance_of[self._plant_of[position]] == self._balance_of[self._plant_of[home]])
 
     def confirm(self, position: int, baseline: Baseline, network: Network) -> Assessment | None:
         """None unless `assess` finds that the scenario allows the network."""
-        assessment = assess(baseline, network, self._plant_of[position].rate(network))
+        assessment = assess(baseline, network, self._plants[self._plant_of[position]][1].rate(network))
         return None if assessment is None or assessment.faults else assessment
 
-    def _beyond_limits(self, capital: Floats, saving: Floats, loads_kw: Floats) -> Flags:
-        above = 1 + LIMIT_TOLERANCE
-        beyond: Flags = (
-            np.isinf(capital)
-            | (capital > self._budget * above)
-            | (capital < self._min_investment * (1 - LIMIT_TOLERANCE))
-            | (capital > self._payback_years * saving * above)
+    def outcomes(self, network: Network, home: int) -> Outcomes:
+        """With its duties and flows as they are, and the hardware that these need in each scenario."""
+        found = Outcomes.unbuilt(len(self.cases))
+        for number in np.flatnonzero(self._balance_of == self._balance_of[self._plant_of[home]]):
+            positions, plant = self._plants[number]
+            found.put(positions, plant.equipped_for(network))
+        return found
+
+    def holding(self, network: Network, home: int, simulated: bool) -> Outcomes:
+        """As `outcomes` under its own conditions. Under others its hardware is simulated, or left unbuilt."""
+        found, own = Outcomes.unbuilt(len(self.cases)), self._conditions_of[self._plant_of[home]]
+        design = (
+            self.confirm(home, self.baseline(home), network) if simulated and self.other_conditions else None
         )
-        for load_kw, capacity_kw in zip(loads_kw, self._capacity_kw, strict=True):
-            beyond |= load_kw > capacity_kw * above + 1e-6
-        return beyond
-
-    def _merit(self, capital: Floats, cost: Floats, saving: Floats, loads_kw: Floats) -> Floats:
-        formulas: dict[str, Callable[[], Floats]] = {
-            "total_annual_cost": lambda: -cost,
-            "net_saving": lambda: self.utility_cost_today - cost,
-            "utility_saving": lambda: saving,
-            "npv": lambda: self._present_cost_today - loads_kw @ self._present - capital,
-            "roi": lambda: np.divide(saving, capital, out=np.zeros_like(saving), where=capital > 0),
-        }
-        return np.select(list(self.pursuing.values()), [formulas[figure]() for figure in self.pursuing])
-
-    def outcomes(self, network: Network) -> Outcomes:
-        capital, allowed = np.empty(len(self._cases)), np.empty(len(self._cases), dtype=bool)
-        for positions, plant in self._plants:
-            capital[positions], allowed[positions] = plant.judge(network)
-        loads_kw = np.array(list(utility_loads_kw(self._cases[0], network).values()))
-        utility_cost = loads_kw @ self._running
-        # Loads are subtracted first, so that today's network saves exactly nothing and meets any payback.
-        saving = (self._running * (self._today_kw - loads_kw[:, np.newaxis])).sum(axis=0)
-        cost = utility_cost + capital / self._years
-        allowed &= ~self._beyond_limits(capital, saving, loads_kw)
-        return Outcomes(capital, cost, self._merit(capital, cost, saving, loads_kw), allowed)
+        built = design and case_after(self.cases[home], design)
+        runs: dict[int, Simulation | str] = {}
+        for (positions, plant), number in zip(self._plants, self._conditions_of, strict=True):
+            if number == own:
+                found.put(positions, plant.equipped_for(network))
+            elif design and built:
+                if number not in runs:
+                    runs[number] = run_under(built, plant.case)
+                if isinstance(run := runs[number], Simulation):
+                    found.put(positions, plant.running(design, run))
+        return found

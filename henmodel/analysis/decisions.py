@@ -18,16 +18,26 @@ from henmodel.results.parquet import Row
 class Entry:
     """A scenario after pooling. Its row gains columns as the study is analysed."""
 
+    position: int
     row: dict[str, Any]
     network: Network | None
     design_key: Hashable
 
 
 @dataclass(frozen=True)
-class Design:
+class StudyDesign:
     name: str
     entries: list[Entry]
     """The scenarios that take it, the one that shows it first."""
+
+    @property
+    def homes(self) -> dict[Network, int]:
+        """Its networks, which differ by rounding, each with the position of a scenario that takes it."""
+        homes: dict[Network, int] = {}
+        for entry in self.entries:
+            if entry.network is not None:
+                homes.setdefault(entry.network, entry.position)
+        return homes
 
 
 def base_price_set(price_sets: Sequence[PriceSet], entries: Sequence[Entry], base: Case | None) -> PriceSet:
@@ -35,16 +45,16 @@ def base_price_set(price_sets: Sequence[PriceSet], entries: Sequence[Entry], bas
     return min(solved or price_sets, key=lambda price_set: price_set.distance(base) if base else 0.0)
 
 
-def find_designs(entries: Sequence[Entry], base: PriceSet) -> list[Design]:
+def find_designs(entries: Sequence[Entry], base: PriceSet) -> list[StudyDesign]:
     in_base = set(base.positions)
     base_first = sorted(range(len(entries)), key=lambda k: k not in in_base)
     solved = [entries[k] for k in base_first if entries[k].network is not None]
     alike = [[solved[k] for k in positions] for positions in groups(solved, lambda entry: entry.design_key)]
     alike.sort(key=lambda members: members[0].row["capital"])
-    return [Design(f"D{number}", members) for number, members in enumerate(alike, 1)]
+    return [StudyDesign(f"D{number}", members) for number, members in enumerate(alike, 1)]
 
 
-def design_rows(designs: Sequence[Design], regret: Regret) -> list[Row]:
+def design_rows(designs: Sequence[StudyDesign], regret: Regret) -> list[Row]:
     least = regret.ranking()[:1]
     return [
         {
@@ -85,6 +95,7 @@ def weigh_price_set(price_set: PriceSet, entries: Sequence[Entry]) -> tuple[Row,
         "scenarios": len(scenarios),
         "years": price_set.years,
         "hurdle_rate": price_set.hurdle_rate,
+        "merit_figure": price_set.merit_figure,
         "stop_scenario": stop.scenarios[0]["scenario"] if stop else None,
         "stop_capital": stop.capital if stop else 0.0,
         "highest_roi_scenario": _best(scenarios, "roi"),

@@ -1,7 +1,7 @@
 """Scenarios that are alike in some respect."""
 
 from collections.abc import Callable, Hashable, Iterable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,12 @@ from henmodel.case.case import Case
 T = TypeVar("T")
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Positions = NDArray[np.intp]
+
+MONEY_SETTINGS = ("prices", "yearly_prices", "emissions", "costs", "economics")
+OPERATING_SETTINGS = ("flow", "supply_c", "fouling", "out_of_service", "periods")
+"""The case's streams and periods already hold these."""
+SOLVE_SETTINGS = ("objective", "solver", "intervals", "alternatives", "turnarounds", "display")
 
 
 def groups(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[int]]:
@@ -21,7 +27,7 @@ def groups(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[int]]:
     return list(found.values())
 
 
-def group_numbers(grouped: list[list[int]]) -> NDArray[np.intp]:
+def group_numbers(grouped: list[list[int]]) -> Positions:
     """For each position, the number of its group."""
     numbers = np.empty(sum(map(len, grouped)), dtype=np.intp)
     for number, positions in enumerate(grouped):
@@ -29,6 +35,31 @@ def group_numbers(grouped: list[list[int]]) -> NDArray[np.intp]:
     return numbers
 
 
+def heat_balance(case: Case) -> Hashable:
+    """A network's duties close the balances only in cases that share this."""
+    return tuple(
+        (period.name, name, stream.profile.positions[-1])
+        for period in case.operating
+        for name, stream in period.streams.items()
+    )
+
+
+def conditions(case: Case) -> Hashable:
+    """Cases that share this give any network the same temperatures and jobs."""
+    return tuple((p.name, p.streams, *(u.profile for u in p.utilities.values())) for p in case.operating)
+
+
 def physics(case: Case) -> Hashable:
-    """Cases that share this give any network the same temperatures, areas and changes."""
-    return case.streams, tuple(u.profile for u in case.utilities.values()), case.today, case.hardware
+    return conditions(case), case.today, case.hardware
+
+
+def other_settings(case: Case, handled: Iterable[str]) -> Hashable:
+    """All but some dotted keys and what the physics and prices hold. A new setting thus tells cases apart."""
+    excluded: dict[str, Any] = {"limits": set()}
+    for key in (*MONEY_SETTINGS, *OPERATING_SETTINGS, *SOLVE_SETTINGS, *handled):
+        section, _, name = key.partition(".")
+        if section == "limits":
+            excluded[section].add(name)
+        else:
+            excluded[section] = True
+    return case.settings.model_dump_json(exclude=excluded)

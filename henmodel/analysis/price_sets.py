@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from henmodel.analysis.axes import as_text, axis_value
-from henmodel.analysis.grouping import groups, physics
-from henmodel.analysis.jobs import Job
+from henmodel.analysis.grouping import MONEY_SETTINGS, OPERATING_SETTINGS, conditions, groups
+from henmodel.analysis.job_results import JobResult
 from henmodel.case.case import Case
+from henmodel.network.economics import hurdle_rate
+from henmodel.results.tables import merit_figure
 
-PRICE_SECTIONS = ("prices", "yearly_prices", "emissions", "costs", "economics", "fouling", "existing_area")
+HARDWARE_SETTINGS = ("existing_area", "exchanger_type", "film_exponent", "shell_dp_kpa", "inserts")
+"""Like the way the plant runs, these change what the same network costs."""
+PRICE_SECTIONS = (*MONEY_SETTINGS, *OPERATING_SETTINGS, *HARDWARE_SETTINGS)
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,8 @@ class PriceSet:
     """The settings that tell it from the other sets."""
     years: int
     hurdle_rate: float
+    merit_figure: str
+    """Its scenarios' objective. If they have several, the case's own if that is one, or else the first."""
 
     @property
     def label(self) -> str:
@@ -40,15 +46,16 @@ def _difference(a: Any, b: Any) -> float:
     return 1.0
 
 
-def _prices_and_costs(job: Job) -> Hashable:
-    """Fouling and `existing_area` count, since they change what the same network costs."""
-    case, settings = job.case, job.case.settings
-    utilities = tuple(replace(utility, capacity_kw=None) for utility in case.utilities.values())
-    money = settings.costs, settings.economics, settings.yearly_prices, settings.existing_area
-    return physics(case), utilities, money
+def _prices_and_costs(job: JobResult) -> Hashable:
+    case = job.case
+    prices = [
+        (p.weight, u.price_per_kw_yr, u.co2_t_per_kw_yr) for p in case.operating for u in p.utilities.values()
+    ]
+    sections = ("costs", "economics", "yearly_prices", *HARDWARE_SETTINGS)
+    return conditions(case), *prices, *(getattr(case.settings, section) for section in sections)
 
 
-def find_price_sets(jobs: Sequence[Job]) -> list[PriceSet]:
+def find_price_sets(jobs: Sequence[JobResult], base: Case | None) -> list[PriceSet]:
     grouped = groups(jobs, _prices_and_costs)
     firsts = [jobs[positions[0]] for positions in grouped]
     keys = dict.fromkeys(key for job in firsts for key in job.scenario.overrides)
@@ -60,8 +67,9 @@ def find_price_sets(jobs: Sequence[Job]) -> list[PriceSet]:
     varied = {key: column for key, column in values.items() if any(value != column[0] for value in column)}
     sets = []
     for number, (job, positions) in enumerate(zip(firsts, grouped, strict=True)):
-        economics = job.case.settings.economics
-        hurdle_rate = 1 / economics.years if economics.hurdle_rate is None else economics.hurdle_rate
+        years = job.case.settings.economics.years
         own = {key: column[number] for key, column in varied.items()}
-        sets.append(PriceSet(f"P{number + 1}", positions, own, economics.years, hurdle_rate))
+        figures = [merit_figure(jobs[k].case) for k in positions]
+        figure = merit_figure(base) if base and merit_figure(base) in figures else figures[0]
+        sets.append(PriceSet(f"P{number + 1}", positions, own, years, hurdle_rate(job.case), figure))
     return sets

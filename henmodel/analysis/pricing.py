@@ -1,95 +1,102 @@
-"""The cost rules of `henmodel.network`, run on many scenarios' costs at once.
+"""A network's capital in many scenarios: its quantities and acts are found once, and priced for all."""
 
-Those rules branch on areas and limits, but only add and multiply costs, so a cost may as well be an array
-with one value for each scenario. To learn which setting applies where (a match's own cost, a default taken
-from another), each cost is replaced by its number, and the rules are asked what they would charge.
-"""
-
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
-from functools import reduce
+import math
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
 
+from henmodel.analysis.grouping import Floats, group_numbers, groups
+from henmodel.analysis.weighing import ByKey, by_key
 from henmodel.case.case import Case
-from henmodel.case.settings import Costs, Match
+from henmodel.case.network import Exchanger, Network
+from henmodel.case.settings import Match
+from henmodel.network.acts import Act
+from henmodel.network.assessment import Assessment, equip
 from henmodel.network.baseline import Baseline
+from henmodel.network.changes import Changes, list_acts
+from henmodel.network.economics import Weights, objective_weights
+from henmodel.network.hydraulics import excess_drops_kpa, pump_cost
 from henmodel.network.rating import Rating
-from henmodel.network.terms import AreaOption, Terms
+from henmodel.network.sizing import size_options
+from henmodel.network.terms import Quantities
 
-MONEY_TERMS = tuple(
-    name for name in Terms.__annotations__ if name in Costs.model_fields.keys() - {"area_exponent"}
-)
-NETWORK_LIMITS = {
-    "budget",
-    "min_investment",
-    "payback_years",
-    "new_exchangers",
-    "relocations",
-    "removals",
-    "new_splits",
-    "exchangers_per_match",
-}
+LEAST_CAPITAL_ONLY = Weights({}, 1.0)
 
 
-def _number(tree: dict[str, Any], values: list[float]) -> dict[str, Any]:
-    """Move each cost to `values`, and leave its position there in its place."""
-    numbered: dict[str, Any] = {}
-    for key, value in sorted(tree.items()):
-        if isinstance(value, dict):
-            numbered[key] = _number(value, values)
-        elif key == "area_exponent":
-            numbered[key] = value
-        else:
-            numbered[key] = len(values)
-            values.append(value)
-    return numbered
+def cost_form(case: Case) -> Hashable:
+    """What `costs` says apart from its prices, and so all of it that can change a quantity."""
+
+    def unpriced(tree: Mapping[str, Any]) -> Hashable:
+        return tuple(
+            (key, unpriced(value) if isinstance(value, Mapping) else key == "area_exponent" and value)
+            for key, value in tree.items()
+        )
+
+    return unpriced(case.settings.costs.model_dump(exclude_none=True))
 
 
-def _numbered_costs(case: Case) -> tuple[dict[str, Any], list[float]]:
-    values = [0.0]  # what costs nothing resolves to 0, so that position is taken
-    return _number(case.settings.costs.model_dump(mode="json", exclude_none=True), values), values
+def _money(baseline: Baseline) -> Hashable:
+    weights = objective_weights(baseline.case)
+    trade_off = (weights.per_capital, *weights.per_kpa.items()) if weights.per_kpa else None
+    return baseline.case.settings.costs, trade_off
 
 
-def cost_pattern(case: Case) -> Hashable:
-    """Cases with the same physics and this have the same ways to provide an area, at different costs."""
-    area_limits = case.settings.limits.model_dump_json(exclude=NETWORK_LIMITS)
-    return case.settings.existing_area, area_limits, repr(_numbered_costs(case)[0])
+class Pricing:
+    """For scenarios that size an exchanger alike. The arrays within have a place for each set of costs."""
 
+    def __init__(self, baselines: Sequence[Baseline]) -> None:
+        grouped = groups(baselines, _money)
+        self._baselines = [baselines[positions[0]] for positions in grouped]
+        self._of_scenario = group_numbers(grouped)
+        self._act_prices = cache(self._find_act_prices)
+        self._prices = cache(self._find_prices)
 
-@dataclass(frozen=True)
-class _ArrayTerms(Terms):
-    def cheapest(self, area_m2: float) -> AreaOption | None:
-        """Each scenario may have another cheapest option, so only the cost of this one has meaning."""
-        costs = [option.cost(area_m2) for option in self.options(area_m2) if option.covers(area_m2)]
-        return AreaOption("keep", area_m2, area_m2, reduce(np.minimum, costs)) if costs else None
+    def _find_act_prices(self, act: Act) -> Floats:
+        return np.array([baseline.price(act) for baseline in self._baselines])
 
+    def _find_prices(self, name: str, match: Match, quantity: str) -> Floats:
+        return np.array([baseline.terms(name, match).cost({quantity: 1.0}) for baseline in self._baselines])
 
-class ArrayBaseline(Baseline):
-    """Its costs are arrays over cases that share their physics and `cost_pattern`."""
+    def _cost(self, unit: Exchanger, quantities: Quantities) -> Any:
+        return sum(amount * self._prices(unit.name, unit.match, key) for key, amount in quantities.items())
 
-    def __init__(self, cases: Sequence[Case], rating: Rating) -> None:
-        first = cases[0]
-        costs = Costs.model_validate(_numbered_costs(first)[0])
-        super().__init__(replace(first, settings=first.settings.model_copy(update={"costs": costs})), rating)
-        by_number = np.array([_numbered_costs(case)[1] for case in cases]).T.copy()
-        # A cost that all share stays a plain number, which is quicker.
-        self._costs: list[Any] = [float(row[0]) if (row == row[0]).all() else row for row in by_number]
-        self._array_terms: dict[tuple[str | None, Match], Terms] = {}
+    def _acts_cost(self, acts: Mapping[Act, int]) -> Floats:
+        return sum(
+            (count * self._act_prices(act) for act, count in acts.items()), np.zeros(len(self._baselines))
+        )
 
-    def terms(self, name: str | None, match: Match) -> Terms:
-        if (name, match) not in self._array_terms:
-            numbered = vars(super().terms(name, match))
-            costs = {term: self._costs[int(numbered[term])] for term in MONEY_TERMS}
-            self._array_terms[name, match] = _ArrayTerms(**{**numbered, **costs})
-        return self._array_terms[name, match]
+    def ways_to_equip(
+        self, network: Network, rating: Rating, changes: Changes
+    ) -> Iterator[tuple[Floats, ByKey]]:
+        """Capital and pressure drops: by the objective and then, if that may differ, with least capital."""
+        first = self._baselines[0]
+        if not first.streams_with_drops:
+            capital = self._acts_cost(list_acts(first, network, changes))
+            for unit in network.exchangers:
+                options = size_options(first, unit, rating.jobs(unit.name))
+                capital += reduce(
+                    np.minimum, (self._cost(unit, each.quantities) for each in options), math.inf
+                )
+            yield capital[self._of_scenario], {}
+            return
+        # A pump ties the exchangers' options together, so each set of costs makes its own choice.
+        weights = [objective_weights(baseline.case) for baseline in self._baselines]
+        for each in (weights, [LEAST_CAPITAL_ONLY] * len(weights))[: 1 + any(w.per_kpa for w in weights)]:
+            found = [
+                equip(b, network, rating, changes, w) for b, w in zip(self._baselines, each, strict=True)
+            ]
+            capital = np.array([math.inf if one.faults else one.figures.capital for one in found])
+            drops_kpa = by_key(one.drops_kpa for one in found)
+            yield capital[self._of_scenario], {key: kpa[self._of_scenario] for key, kpa in drops_kpa.items()}
 
-    def split_cost(self, stream: str) -> Any:
-        return self._costs[int(super().split_cost(stream))]
-
-    def removal_cost(self, name: str) -> Any:
-        return self._costs[int(super().removal_cost(name))]
-
-    def repiping_cost(self, name: str) -> Any:
-        return self._costs[int(super().repiping_cost(name))]
+    def as_bought(self, design: Assessment, drops_kpa: Mapping[str, float]) -> Floats:
+        """Another scenario's hardware at these costs, with the pumps that some drops call for."""
+        capital = self._acts_cost(design.acts)
+        for unit in design.network.exchangers:
+            capital += self._cost(unit, design.work[unit.name].quantities)
+        for number, baseline in enumerate(self._baselines):
+            excess = excess_drops_kpa(baseline.case, drops_kpa)
+            capital[number] += sum(pump_cost(baseline.case, stream, kpa) for stream, kpa in excess)
+        return capital[self._of_scenario]

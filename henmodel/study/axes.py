@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
+from pydantic import BaseModel
+
 from henmodel.errors import InputError
 
 MAX_SCENARIOS = 50_000
@@ -24,6 +26,18 @@ def canonical(value: Any) -> str:
         return int(part) if isinstance(part, float) and part.is_integer() else part
 
     return json.dumps(plain(value), sort_keys=True, ensure_ascii=False, default=str)
+
+
+def setting_value(section: object, key: str) -> Any:
+    """What a dotted key holds in the settings; None if they don't have it."""
+    if isinstance(section, BaseModel):
+        section = vars(section)
+    if not isinstance(section, Mapping):
+        return None
+    if key in section:
+        return section[key]
+    parent = max((name for name in section if key.startswith(f"{name}.")), key=len, default=None)
+    return None if parent is None else setting_value(section[parent], key.removeprefix(f"{parent}."))
 
 
 def axis_values(typed: Any) -> list[Any]:

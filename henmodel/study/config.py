@@ -1,6 +1,6 @@
 """A study and its scenarios, as plain data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -26,3 +26,7 @@ class Study:
     notes: str = ""
     published: Path | None = None
     """A table of published results to show beside the study's own."""
+    what_ifs: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """By name, the dotted settings under which each frontier design is simulated."""
+    warm_starts: bool = True
+    """Grid points may start from the networks of their neighbours."""

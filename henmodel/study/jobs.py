@@ -13,15 +13,17 @@ JOBS = RESULTS / ".jobs"
 DONE = "done"
 """What Snakemake tracks. It deletes the outputs of a whole failed group, which must cost no result."""
 LOG = "solve.log"
+STARTS = "starts.txt"
+"""A line for each job whose network this one started from."""
 RETRIED = JOBS / "retried.txt"
 """A line for each time a job was marked as not done. Snakemake takes a missing input for no change."""
 FAILURES = Path("logs", "failures.txt")
 """In a study's folder: a line for each of its `error` rows."""
 KEY_LENGTH = 16
 
-MODEL_CODE = ("case", "network", "milp", "refine", "engine", "results")
+MODEL_CODE = ("case", "network", "milp", "refine", "ceiling", "advice", "engine", "results")
 ANALYSIS_CODE = ("analysis",)
-REPORT_CODE = ("report",)
+REPORT_CODE = ("report", "display.py")
 
 
 @cache
@@ -31,9 +33,9 @@ def code_hash(packages: tuple[str, ...]) -> str:
     files = sorted(
         path
         for package in packages
-        for pattern in ("*.py", "templates/*.*")
-        for path in (root / package).rglob(pattern)
-        if not path.name.startswith(".")
+        for pattern in (package, f"{package}/**/*.py", f"{package}/templates/*.*")
+        for path in root.glob(pattern)
+        if path.is_file() and not path.name.startswith(".")
     )
     return digest("".join(digest(path.read_bytes()) for path in files).encode())
 
@@ -42,3 +44,12 @@ def job_key(case: Case) -> str:
     """Changes with anything that could change the job's result, so a stored result is never stale."""
     parts = (code_hash(MODEL_CODE), input_hash(case), case.name)
     return digest("\n".join(parts).encode(errors="backslashreplace"))[:KEY_LENGTH]
+
+
+def warm_key(key: str) -> str:
+    """The same scenario's job when it starts from others' networks, which may end elsewhere."""
+    return digest(f"{key} warm".encode())[:KEY_LENGTH]
+
+
+def is_done(key: str) -> bool:
+    return (JOBS / key / DONE).exists()

@@ -1,5 +1,6 @@
 """Studies whose jobs are given, not solved."""
 
+from dataclasses import replace
 from itertools import product
 
 from henmodel.analysis.aggregate import aggregate
@@ -30,6 +31,7 @@ def prepare(folder, case, grid, found):
     return Study("study", folder / "case", tuple(grid), scenarios), jobs
 
 
-def run(folder, case, grid, found):
-    aggregate(*prepare(folder, case, grid, found), folder / "study")
+def run(folder, case, grid, found, improve=None, **extras):
+    study, jobs = prepare(folder, case, grid, found)
+    aggregate(replace(study, **extras), jobs, folder / "study", improve)
     return read_study(folder / "study")

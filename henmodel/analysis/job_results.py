@@ -12,10 +12,11 @@ from henmodel.errors import HenmodelError
 from henmodel.inputs.load import CaseFiles
 from henmodel.results.store import read_result
 from henmodel.study.config import Scenario, Study
+from henmodel.study.jobs import STARTS
 
 
 @dataclass(frozen=True)
-class Job:
+class JobResult:
     scenario: Scenario
     folder: Path
     case: Case
@@ -23,6 +24,12 @@ class Job:
     failed: bool = False
     unreadable: str = ""
     """Why the job's folder can't be read, if it can't."""
+
+    @property
+    def started_from(self) -> int:
+        """How many other jobs' networks it started from."""
+        starts = self.folder / STARTS
+        return len(starts.read_bytes().split()) if starts.exists() else 0
 
 
 class _Shared:
@@ -35,11 +42,11 @@ class _Shared:
         return self._seen.setdefault(part, part)
 
     def case(self, case: Case) -> Case:
-        parts = ("streams", "utilities", "today", "hardware")
+        parts = ("streams", "utilities", "today", "hardware", "periods", "survey")
         return replace(case, **{name: self.one(getattr(case, name)) for name in parts})
 
 
-def read_jobs(study: Study, job_folders: Mapping[str, Path]) -> list[Job]:
+def read_jobs(study: Study, job_folders: Mapping[str, Path]) -> list[JobResult]:
     """A missing or damaged folder is a failed job: it must not cost the others their results."""
     case_files = cache(partial(CaseFiles.read, study.case_path))
     shared, jobs = _Shared(), []
@@ -49,8 +56,10 @@ def read_jobs(study: Study, job_folders: Mapping[str, Path]) -> list[Job]:
             record = read_result(folder).record
         except HenmodelError as error:
             case = shared.case(case_files().case(scenario.overrides))
-            jobs.append(Job(scenario, folder, case, failed=True, unreadable=str(error)))
+            jobs.append(JobResult(scenario, folder, case, failed=True, unreadable=str(error)))
         else:
             networks = tuple(map(shared.one, record.networks))
-            jobs.append(Job(scenario, folder, shared.case(record.case), networks, record.status == "error"))
+            jobs.append(
+                JobResult(scenario, folder, shared.case(record.case), networks, record.status == "error")
+            )
     return jobs
