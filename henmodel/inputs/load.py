@@ -13,7 +13,7 @@ from henmodel.inputs.plant.names import Names
 from henmodel.inputs.plant.plant import Plant, read_plant
 from henmodel.inputs.plant.reach import approach_warnings, beyond_reach, reach_fault
 from henmodel.inputs.plant.today import Today, build_today
-from henmodel.inputs.settings.draft import Draft
+from henmodel.inputs.settings.typed import TypedSettings
 from henmodel.inputs.settings.resolve import (
     adjusted_streams,
     adjusted_utility,
@@ -33,7 +33,7 @@ class CaseFiles:
     name: str
     paths: tuple[Path, ...]
     _plant: Plant | None
-    _draft: Draft
+    _typed: TypedSettings
     _findings: Findings
     _networks: dict[object, tuple[Today, Findings]] = field(default_factory=dict)
 
@@ -43,12 +43,12 @@ class CaseFiles:
         findings = Findings()
         sources = read_sources(Path(path), findings)
         plant = read_plant(sources.sheets, findings)
-        draft = Draft(plant.names.every if plant else (), sources.settings_place)
+        typed = TypedSettings(plant.names.every if plant else (), sources.settings_place)
         if sources.settings is None:
-            draft = replace(draft, refused=frozenset({()}))
+            typed = replace(typed, refused=frozenset({()}))
         else:
-            draft = draft.with_values(sources.settings, sources.settings_place, findings)
-        return cls(sources.name, tuple(sources.paths), plant, draft, findings)
+            typed = typed.with_values(sources.settings, sources.settings_place, findings)
+        return cls(sources.name, tuple(sources.paths), plant, typed, findings)
 
     def _today(self, plant: Plant, bare: Case, findings: Findings) -> Today:
         key = (bare.settings.fouling, bare.settings.balance_tolerance)
@@ -78,8 +78,8 @@ class CaseFiles:
         """The case under a scenario's dotted settings. InputError lists every fault."""
         findings = Findings()
         findings.extend(self._findings)
-        draft = self._draft.with_values(overrides or {}, "", findings)
-        settings = resolve_settings(draft, self._plant.names if self._plant else None, findings)
+        typed = self._typed.with_values(overrides or {}, "", findings)
+        settings = resolve_settings(typed, self._plant.names if self._plant else None, findings)
         case = self._with_plant(self._plant, settings, findings) if self._plant else None
         if case is None or findings.faults:
             raise findings.error()
@@ -94,8 +94,8 @@ def load_case(path: str | Path, overrides: Mapping[str, Any] | None = None) -> C
 def with_settings(case: Case, overrides: Mapping[str, Any]) -> Case:
     """The same plant and network under other settings, validated as a loaded case is."""
     findings, names = Findings(), Names.of(case)
-    draft = Draft(names.every, tree=case.settings.model_dump(exclude_unset=True))
-    settings = resolve_settings(draft.with_values(overrides, "", findings), names, findings)
+    typed = TypedSettings(names.every, tree=case.settings.model_dump(exclude_unset=True))
+    settings = resolve_settings(typed.with_values(overrides, "", findings), names, findings)
     for key in changed_reading_settings(case.settings, settings):
         findings.fault(key, "it can't be changed or dropped once the tables are read; load the case with it")
     if findings.faults:

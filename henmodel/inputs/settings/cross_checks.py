@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from henmodel.case.settings import Settings
 from henmodel.inputs.findings import suggestion
 from henmodel.inputs.plant.names import Names
-from henmodel.inputs.settings.draft import KeyPath
+from henmodel.inputs.settings.typed import KeyPath
 
 Faults = Iterator[tuple[KeyPath, str]]
 

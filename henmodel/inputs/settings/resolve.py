@@ -1,4 +1,4 @@
-"""From a draft to Settings that fit the plant, and the settings' effect on streams and utilities."""
+"""From what was typed to Settings that fit the plant, and the settings' effect on streams and utilities."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,7 +8,7 @@ from henmodel.case.streams import Stream, Utility
 from henmodel.inputs.findings import Findings
 from henmodel.inputs.plant.names import Names
 from henmodel.inputs.settings.cross_checks import setting_doubts, setting_faults
-from henmodel.inputs.settings.draft import Draft
+from henmodel.inputs.settings.typed import TypedSettings
 
 
 def changed_reading_settings(before: Settings, after: Settings) -> list[str]:
@@ -22,17 +22,17 @@ def changed_reading_settings(before: Settings, after: Settings) -> list[str]:
     return [key for key, is_changed in changes.items() if is_changed]
 
 
-def _checked(draft: Draft, names: Names | None, findings: Findings) -> Settings:
-    settings = draft.settings(findings)
+def _checked(typed: TypedSettings, names: Names | None, findings: Findings) -> Settings:
+    settings = typed.settings(findings)
     for path, cause in setting_faults(settings, names):
-        findings.fault(draft.place(path), cause)
+        findings.fault(typed.place(path), cause)
     return settings
 
 
-def _check_turnarounds(draft: Draft, settings: Settings, names: Names | None, findings: Findings) -> None:
-    scenario = replace(draft, tree={**draft.tree, "turnarounds": ()}, origins=(), home="")
+def _check_turnarounds(typed: TypedSettings, settings: Settings, names: Names | None, findings: Findings) -> None:
+    scenario = replace(typed, tree={**typed.tree, "turnarounds": ()}, origins=(), home="")
     for number, step in enumerate(settings.turnarounds, 1):
-        own, place = Findings(), f"{draft.place(('turnarounds',))}, step {number}"
+        own, place = Findings(), f"{typed.place(('turnarounds',))}, step {number}"
         stepped = _checked(scenario.with_values(step, "", own), names, own)
         if stepped.turnarounds:
             own.fault("turnarounds", "a step can't hold a plan of its own; list every step at the top")
@@ -41,15 +41,15 @@ def _check_turnarounds(draft: Draft, settings: Settings, names: Names | None, fi
         findings.faults += [f"{place}, {fault}" for fault in own.faults]
 
 
-def resolve_settings(draft: Draft, names: Names | None, findings: Findings) -> Settings:
+def resolve_settings(typed: TypedSettings, names: Names | None, findings: Findings) -> Settings:
     """After a fault, the result serves for further checks only."""
     if names is not None and not names.exchangers:
-        draft = replace(draft, tree={"objective": "total_annual_cost", **draft.tree})
+        typed = replace(typed, tree={"objective": "total_annual_cost", **typed.tree})
     own = Findings()
-    settings = _checked(draft, names, own)
+    settings = _checked(typed, names, own)
     # A fault of the scenario would show again in every step.
-    if not own.faults and not draft.refused:
-        _check_turnarounds(draft, settings, names, own)
+    if not own.faults and not typed.refused:
+        _check_turnarounds(typed, settings, names, own)
     for path, doubt in setting_doubts(settings):
         own.warn(".".join(path), doubt)
     findings.extend(own)

@@ -46,8 +46,8 @@ def _unknown_key(parent: KeyPath, parts: list[str], section: Shape) -> str:
 
 
 @dataclass(frozen=True)
-class Draft:
-    """Each `with_values` gives a new draft, so that one reading of the files serves every scenario."""
+class TypedSettings:
+    """Each `with_values` gives a copy, so that one reading of the files serves every scenario."""
 
     names: Collection[str]
     home: str = ""
@@ -62,7 +62,7 @@ class Draft:
         origin = next(origins, self.home)
         return f"{origin}, {'.'.join(path)}" if origin else ".".join(path)
 
-    def with_values(self, values: Mapping[Any, Any], origin: str, findings: Findings) -> "Draft":
+    def with_values(self, values: Mapping[Any, Any], origin: str, findings: Findings) -> "TypedSettings":
         """A section is merged into what is there; a list or a mapping of names replaces it."""
         reader = _Reader(self.names, origin, findings)
         assigned = reader.entries((), SETTINGS, values)
