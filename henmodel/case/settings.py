@@ -222,6 +222,8 @@ class Inserts(Section):
 class PeriodSettings(Section):
     weight: Amount
     """Its share of the year, or its hours; 0 if it must only be feasible."""
+    based_on: str | None = None
+    """For a period without rows of its own: the period whose rows it starts from."""
     flow: Flow = frozendict()
     """Factor on every stream's flow, or `{stream: factor}`; 0 turns a stream off."""
     supply_c: ByName[float] = frozendict()
@@ -261,6 +263,8 @@ class Settings(Section):
     display: Display = Display()
     columns: ByName[str] = frozendict()
     """`{a header in your file: ours, with its unit}`."""
+    encoding: str | None = None
+    """Code page of CSV files that are not Unicode, as `cp1250`; by default it is guessed."""
     economics: Economics = Economics()
     limits: Limits = Limits()
     solver: Solver = Solver()

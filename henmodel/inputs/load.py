@@ -1,29 +1,68 @@
 """From a case's files and a scenario's overrides to one validated Case."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from henmodel.case.case import Case
-from henmodel.case.network import Network
 from henmodel.case.settings import Settings
-from henmodel.inputs.findings import Findings
+from henmodel.inputs.conditions import operated
+from henmodel.inputs.findings import Findings, printable
+from henmodel.inputs.plant.hardware import shell_faults, shell_warnings, with_assumed_shells
 from henmodel.inputs.plant.names import Names
-from henmodel.inputs.plant.plant import Plant, read_plant
+from henmodel.inputs.plant.plant import Plant
 from henmodel.inputs.plant.reach import approach_warnings, beyond_reach, reach_fault
-from henmodel.inputs.plant.today import Today, build_today
+from henmodel.inputs.plant.site import Site, merged, read_site
+from henmodel.inputs.plant.survey import survey
+from henmodel.inputs.settings.idle import NO_EFFECT, idle_settings
+from henmodel.inputs.settings.resolve import changed_reading_settings, resolve_settings
 from henmodel.inputs.settings.typed import TypedSettings
-from henmodel.inputs.settings.resolve import (
-    adjusted_streams,
-    adjusted_utility,
-    changed_reading_settings,
-    resolve_settings,
-)
 from henmodel.inputs.sources import read_sources
-from henmodel.network.rating import rate
+from henmodel.network.rating import Rating, rate
 
 LEAST_APPROACH_K = 1e-6
+_FOUND_AFRESH = re.compile(f": {NO_EFFECT}|under these conditions")
+
+
+def _plant_warnings(case: Case) -> Iterator[str]:
+    """Those that follow from the case itself, so that other settings may change them."""
+    yield from shell_warnings(case)
+    by_period = {}
+    for period in case.operating:
+        running = case.in_period(period.name)
+        rating = rate(running, running.today) if case.is_retrofit else Rating({}, {}, ())
+        unmet = [f"under these conditions today's network fails at {fault}" for fault in rating.faults]
+        by_period[period.name] = Findings([], [*unmet, *approach_warnings(running, rating)])
+    yield from merged(by_period).warnings
+    for name, own in case.settings.periods.items() if case.survey else ():
+        surveyed = [period.name for period in case.as_surveyed().periods]
+        if len(surveyed) > 1 and name not in surveyed and own.based_on is None:
+            remedy = f"set periods.{name}.based_on to choose"
+            yield f"periods.{name}: it has no rows of its own, so it starts from {surveyed[0]}; {remedy}"
+
+
+def _finished(case: Case, typed: TypedSettings, findings: Findings) -> Case:
+    if findings.faults:
+        raise findings.error()
+    warnings = (
+        *findings.warnings,
+        *case.warnings,
+        *_plant_warnings(case),
+        *idle_settings(case, typed.overridden),
+    )
+    return replace(case, warnings=tuple(dict.fromkeys(map(printable, warnings))))
+
+
+def _reach_faults(plant: Plant, case: Case) -> Findings:
+    findings = Findings()
+    for stream in beyond_reach(case, LEAST_APPROACH_K) if None not in plant.names.sides.values() else ():
+        target_c = stream.segments[-1].t_out_c
+        row = min(plant.stream_rows[stream.name], key=lambda r: abs(r.get("t_out_c") - target_c))
+        findings.fault(row.at("t_out_c"), reach_fault(case, stream))
+    return findings
 
 
 @dataclass(frozen=True)
@@ -32,80 +71,86 @@ class CaseFiles:
 
     name: str
     paths: tuple[Path, ...]
-    _plant: Plant | None
+    _site: Site | None
     _typed: TypedSettings
     _findings: Findings
-    _networks: dict[object, tuple[Today, Findings]] = field(default_factory=dict)
+    _surveys: dict[object, tuple[Case, Findings]] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, path: str | Path) -> "CaseFiles":
-        """`path` is a case folder or a workbook."""
+    def read(cls, path: str | Path, overrides: Mapping[str, Any] | None = None) -> "CaseFiles":
+        """`path` is a case folder or a workbook. Of `overrides`, only `columns` counts here."""
         findings = Findings()
         sources = read_sources(Path(path), findings)
-        plant = read_plant(sources.sheets, findings)
-        typed = TypedSettings(plant.names.every if plant else (), sources.settings_place)
+        site = read_site(sources.sheets, findings)
+        names = site.names if site else Names({}, {}, {})
+        typed = TypedSettings(names.every, sources.settings_place, streams=tuple(names.streams))
         if sources.settings is None:
             typed = replace(typed, refused=frozenset({()}))
         else:
             typed = typed.with_values(sources.settings, sources.settings_place, findings)
-        return cls(sources.name, tuple(sources.paths), plant, typed, findings)
+        return cls(sources.name, tuple(sources.paths), site, typed, findings)
 
-    def _today(self, plant: Plant, bare: Case, findings: Findings) -> Today:
-        key = (bare.settings.fouling, bare.settings.balance_tolerance)
-        if key not in self._networks:
+    @cached_property
+    def _own_settings(self) -> Settings:
+        return self._typed.settings(Findings())
+
+    def _filed(self, plants: Mapping[str, Plant], settings: Settings, findings: Findings) -> Case:
+        key = (*plants, settings.balance_tolerance, settings.exchanger_type, settings.limits.min_ft)
+        if key not in self._surveys:
             own = Findings()
-            self._networks[key] = build_today(plant, bare, own), own
-        today, own = self._networks[key]
+            self._surveys[key] = survey(plants, settings, self._own_settings, own), own
+        surveyed, own = self._surveys[key]
+        filed = replace(surveyed, name=self.name, settings=settings)
+        findings.extend(merged({p: _reach_faults(plant, filed.in_period(p)) for p, plant in plants.items()}))
         findings.extend(own)
-        return today
-
-    def _with_plant(self, plant: Plant, settings: Settings, findings: Findings) -> Case:
-        utilities = {
-            name: adjusted_utility(entry.priced(settings, findings), settings)
-            for name, entry in plant.utilities.items()
-        }
-        bare = Case(self.name, adjusted_streams(plant.streams, settings), utilities, Network(), {}, settings)
-        if None not in plant.names.sides.values():
-            for stream in beyond_reach(bare, LEAST_APPROACH_K):
-                target_c = stream.segments[-1].t_out_c
-                row = min(plant.stream_rows[stream.name], key=lambda r: abs(r.get("t_out_c") - target_c))
-                findings.fault(row.at("t_out_c"), reach_fault(bare, stream))
-        today = self._today(plant, bare, findings)
-        warnings = (*findings.warnings, *approach_warnings(bare, today.rating))
-        return Case(self.name, today.streams, utilities, today.network, today.hardware, settings, warnings)
+        return filed
 
     def case(self, overrides: Mapping[str, Any] | None = None) -> Case:
         """The case under a scenario's dotted settings. InputError lists every fault."""
-        findings = Findings()
+        findings, of_settings = Findings(), Findings()
+        typed = self._typed.with_values(overrides or {}, "", of_settings)
+        settings = resolve_settings(typed, self._site.names if self._site else None, of_settings)
         findings.extend(self._findings)
-        typed = self._typed.with_values(overrides or {}, "", findings)
-        settings = resolve_settings(typed, self._plant.names if self._plant else None, findings)
-        case = self._with_plant(self._plant, settings, findings) if self._plant else None
-        if case is None or findings.faults:
+        plants = self._site.surveyed(settings, findings) if self._site else {}
+        findings.extend(of_settings)
+        if not plants:
             raise findings.error()
-        return case
+        entries = next(iter(plants.values())).utilities
+        utilities = {name: entry.priced(settings, findings) for name, entry in entries.items()}
+        filed = self._filed(plants, settings, findings)
+        if findings.faults:
+            raise findings.error()
+        return _finished(operated(filed, utilities, findings), typed, findings)
 
 
 def load_case(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Case:
     """Read and validate a case folder or workbook. `overrides` has dotted keys, as `--set` does."""
-    return CaseFiles.read(path).case(overrides)
+    return CaseFiles.read(path, overrides).case(overrides)
+
+
+def _retyped(filed: Case, findings: Findings) -> Case:
+    """Existing exchangers without a type follow `exchanger_type`."""
+    rating = rate(filed, filed.today)
+    filed = with_assumed_shells(filed, rating, lambda _: filed.settings.limits.min_ft)
+    for _, cause in shell_faults(filed, rating):
+        findings.fault("exchanger_type", cause)
+    return filed
 
 
 def with_settings(case: Case, overrides: Mapping[str, Any]) -> Case:
-    """The same plant and network under other settings, validated as a loaded case is."""
-    findings, names = Findings(), Names.of(case)
-    typed = TypedSettings(names.every, tree=case.settings.model_dump(exclude_unset=True))
-    settings = resolve_settings(typed.with_values(overrides, "", findings), names, findings)
-    for key in changed_reading_settings(case.settings, settings):
+    """The same plant and hardware under other settings, validated as a loaded case is."""
+    outdated = set(map(printable, _plant_warnings(case)))
+    findings = Findings([], [w for w in case.warnings if w not in outdated and not _FOUND_AFRESH.search(w)])
+    names = Names.of(case)
+    tree = case.settings.model_dump(exclude_unset=True)
+    typed = TypedSettings(names.every, tree=tree, streams=tuple(names.streams))
+    typed = typed.with_values(overrides, "", findings)
+    settings = resolve_settings(typed, names, findings)
+    for key in changed_reading_settings(case.settings, settings, names):
         findings.fault(key, "it can't be changed or dropped once the tables are read; load the case with it")
+    filed = replace(case.as_surveyed(), settings=settings, warnings=())
+    if filed.is_retrofit and settings.exchanger_type != case.settings.exchanger_type:
+        filed = _retyped(filed, findings)
     if findings.faults:
         raise findings.error()
-    utilities = {name: adjusted_utility(utility, settings) for name, utility in case.utilities.items()}
-    changed = replace(
-        case, streams=adjusted_streams(case.streams, settings), utilities=utilities, settings=settings
-    )
-    rating = rate(changed, case.today)
-    outdated = set(approach_warnings(case, rating))
-    kept = (warning for warning in case.warnings if warning not in outdated)
-    warnings = dict.fromkeys((*kept, *findings.warnings, *approach_warnings(changed, rating)))
-    return replace(changed, warnings=tuple(warnings))
+    return _finished(operated(filed, case.utilities, findings), typed, findings)

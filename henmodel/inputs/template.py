@@ -11,11 +11,12 @@ from openpyxl.utils import get_column_letter
 
 from henmodel.case.case import Case
 from henmodel.case.network import Exchanger, staged_pipes
+from henmodel.case.settings import Costs
 from henmodel.errors import HenmodelError
 from henmodel.inputs.plant.exchangers import SIDES
 from henmodel.inputs.settings.shapes import DOTTED_KEYS
 from henmodel.inputs.tables.columns import TABLES, Column
-from henmodel.inputs.write import Record, case_tables
+from henmodel.inputs.write import READING_SETTINGS, Record, case_tables
 from henmodel.inputs.yaml_text import dump_yaml
 from henmodel.network.rating import rate
 
@@ -27,13 +28,18 @@ _TITLES = {
     "co2_t_per_kw_yr": "CO2",
     "hot_out_c": "Hot outlet",
     "cold_out_c": "Cold outlet",
+    "dt_contribution_k": "dT contribution",
+    "hot_dp_kpa": "Hot pressure drop",
+    "cold_dp_kpa": "Cold pressure drop",
 }
 _HELP = (
     ("everywhere", "Replace the example with your plant, then run henmodel check on this file."),
     ("everywhere", "To use another unit, change it in the header: °F, MW, MMBtu/h, t/h, ft², $/MWh."),
-    ("everywhere", "Money is in one currency, which results label $."),
+    ("everywhere", "Money is in one currency, which results label with the setting display.currency."),
     ("streams", "One row for each segment. Give CP, or duty, or mass flow and specific heat."),
     ("streams", "For condensing or boiling, give equal temperatures, the duty, and hot or cold as the kind."),
+    ("everywhere", "Leave Period empty, unless the settings list periods and a row holds in only one."),
+    ("streams", "A soft stream, such as an exhaust, may end short of its target."),
     ("utilities", "A price per unit of energy needs economics.operating_hours in the settings."),
     ("exchangers", "Today's network, heaters and coolers included. Leave it empty for a new design."),
     (
@@ -41,12 +47,19 @@ _HELP = (
         "Give each a duty, an outlet temperature or just its area. A heater or cooler needs none.",
     ),
     ("exchangers", "Orders count from the stream's supply end. Equal orders are parallel branches."),
+    ("exchangers", "For multi-pass exchangers, write shell_and_tube as the type, and the shells in series."),
+    ("exchangers", "Tube side is hot or cold; only an exchanger that has one can be given inserts."),
+    (
+        "exchangers",
+        "Inserts, h factors and original area describe earlier work; most plants leave them empty.",
+    ),
+    ("settings", "Price costs.relocation and costs.repiping, or results will move and repipe for any gain."),
     ("settings", "An empty value takes the default, and none lifts a limit. Write a list as [J1, J2]."),
 )
 
 
 def _stages(case: Case) -> dict[str, list[list[Exchanger]]]:
-    """Each stream's exchangers, grouped by how many lie upstream of them."""
+    """In one period, each stream's exchangers, grouped by how many lie upstream of them."""
     by_name = {exchanger.name: exchanger for exchanger in case.today.exchangers}
     stages = {}
     for stream, trace in rate(case, case.today).traces.items():
@@ -59,30 +72,47 @@ def _stages(case: Case) -> dict[str, list[list[Exchanger]]]:
 
 def _tables(case: Case) -> dict[str, list[Record]]:
     """With orders in place of pipes for every stream that orders can describe."""
-    tables = case_tables(case)
-    orders: dict[tuple[str, str], int] = {}
-    for stream, stages in _stages(case).items():
-        if set(staged_pipes(stream, stages)) == {pipe for pipe in case.today.pipes if pipe.stream == stream}:
-            orders |= {(stream, e.name): k for k, stage in enumerate(stages, 1) for e in stage}
+    tables, case = case_tables(case), case.as_surveyed()
+    orders: dict[tuple[str | None, str], dict[str, int]] = {}
+    for period in case.operating:
+        running = case.in_period(period.name)
+        for stream, stages in _stages(running).items():
+            if set(staged_pipes(stream, stages)) == {p for p in running.today.pipes if p.stream == stream}:
+                orders[period.name or None, stream] = {e.name: k for k, s in enumerate(stages, 1) for e in s}
     for record in tables.setdefault("exchangers", []):
-        record |= {f"{side}_order": orders.get((record[side], record["exchanger"])) for side in SIDES}
-    ordered = {stream for stream, _ in orders}
-    pipes = [record for record in tables.pop("pipes", []) if record["stream"] not in ordered]
+        for side in SIDES:
+            record[f"{side}_order"] = orders.get((record["period"], record[side]), {}).get(
+                record["exchanger"]
+            )
+    pipes = [
+        record for record in tables.pop("pipes", []) if (record["period"], record["stream"]) not in orders
+    ]
     return tables | ({"pipes": pipes} if pipes else {})
+
+
+def suggested_prices(costs: Costs) -> dict[str, float]:
+    """First guesses, by dotted key, for work that results would otherwise use because it is free."""
+    guesses = {"relocation": costs.new_unit, "repiping": costs.new_unit / 2}
+    return {
+        f"costs.{key}": float(f"{guess:.2g}") for key, guess in guesses.items() if not getattr(costs, key)
+    }
 
 
 def _settings(case: Case) -> Iterator[tuple[str, Any, str]]:
     every = case.settings.model_dump(mode="json")
     given = case.settings.model_dump(mode="json", exclude_unset=True)
+    every["periods"] = given.get("periods", {})
+    guesses = suggested_prices(case.settings.costs)
     for key, shape in DOTTED_KEYS.items():
         section, _, leaf = key.rpartition(".")
         value = (every[section] if section else every)[leaf]
         is_given = leaf in (given.get(section, {}) if section else given)
-        if value is None:
-            value = "none" if is_given and key != "splittable" else None
+        if value is None or key in READING_SETTINGS:
+            value = "none" if is_given and key not in ("splittable", *READING_SETTINGS) else None
         elif isinstance(value, bool) or not isinstance(value, int | float):
             value = dump_yaml(value, one_line=True) if is_given or value not in ([], {}) else None
-        yield key, value, shape.meaning.replace("`", "")
+        advice = f" At 0 it is free; a first guess is {guesses[key]:,.0f}." if guesses.get(key) else ""
+        yield key, value, shape.meaning.replace("`", "") + advice
 
 
 def _header(column: Column) -> str:

@@ -3,18 +3,24 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from henmodel.case.case import Case
+from henmodel.case.case import Case, Hardware
 from henmodel.case.settings import Costs
 from henmodel.case.streams import Segment
 from henmodel.errors import HenmodelError
+from henmodel.inputs.plant.exchangers import HARDWARE_COLUMNS
+from henmodel.inputs.settings.periods import shares
 from henmodel.inputs.yaml_text import dump_yaml
 
 Record = dict[str, Any]
 _ALWAYS_WRITTEN = ("dt_min", "intervals", "objective", "existing_area", "economics", "costs", "limits")
+READING_SETTINGS = {"columns", "encoding"}
+"""These describe the user's own files, not the clean ones written here."""
+_FORMULA = re.compile("'*[=+@-]")
 
 
 def _cp_kw_k(segment: Segment) -> float | None:
@@ -28,19 +34,23 @@ def _cp_kw_k(segment: Segment) -> float | None:
 
 
 def _streams(case: Case) -> Iterator[Record]:
-    for name, stream in case.streams.items():
-        for segment in stream.segments:
-            cp_kw_k = _cp_kw_k(segment)
-            yield {
-                "stream": name,
-                "t_in_c": segment.t_in_c,
-                "t_out_c": segment.t_out_c,
-                "cp_kw_k": cp_kw_k,
-                "h_kw_m2k": segment.h_kw_m2k,
-                "duty_kw": None if cp_kw_k else segment.duty_kw,
-                "kind": None if cp_kw_k else stream.kind,
-                "fouling_m2k_kw": segment.fouling_m2k_kw or None,
-            }
+    for period in case.operating:
+        for name, stream in period.streams.items():
+            for segment in stream.segments:
+                cp_kw_k = _cp_kw_k(segment)
+                yield {
+                    "period": period.name or None,
+                    "stream": name,
+                    "t_in_c": segment.t_in_c,
+                    "t_out_c": segment.t_out_c,
+                    "cp_kw_k": cp_kw_k,
+                    "h_kw_m2k": segment.h_kw_m2k,
+                    "duty_kw": None if cp_kw_k else segment.duty_kw,
+                    "kind": None if cp_kw_k else stream.kind,
+                    "fouling_m2k_kw": segment.fouling_m2k_kw or None,
+                    "dt_contribution_k": stream.dt_contribution_k,
+                    "soft": stream.soft or None,
+                }
 
 
 def _utilities(case: Case) -> Iterator[Record]:
@@ -55,39 +65,41 @@ def _utilities(case: Case) -> Iterator[Record]:
             "fouling_m2k_kw": utility.fouling_m2k_kw or None,
             "co2_t_per_kw_yr": utility.co2_t_per_kw_yr or None,
             "capacity_kw": utility.capacity_kw,
+            "dt_contribution_k": utility.dt_contribution_k,
         }
 
 
-def _exchangers(case: Case) -> Iterator[Record]:
-    for exchanger in case.today.exchangers:
-        hardware = case.hardware[exchanger.name]
-        yield {
-            "exchanger": exchanger.name,
-            "hot": exchanger.hot,
-            "cold": exchanger.cold,
-            "duty_kw": exchanger.duty_kw,
-            "area_m2": hardware.area_m2,
-            "shells": hardware.shells,
-            "relocatable": hardware.relocatable,
-            "add_fraction": hardware.add_fraction,
-            "reduce_fraction": hardware.reduce_fraction,
-        }
+def _hardware(own: Hardware) -> Record:
+    given = {key: getattr(own, key) for key in HARDWARE_COLUMNS}
+    usual = {key: None for key, value in given.items() if value == getattr(Hardware(), key)}
+    return (
+        given | usual | {"shells": None if own.shells_assumed else own.shells, "relocatable": own.relocatable}
+    )
 
 
 def case_tables(case: Case) -> dict[str, list[Record]]:
-    """The tables that have rows, by name. None is an empty cell."""
+    """The tables that have rows, by name, under the conditions of the survey. None is an empty cell."""
+    case = case.as_surveyed()
+    networks = [(period.name or None, case.today.in_period(period.name)) for period in case.operating]
     tables = {
         "streams": list(_streams(case)),
         "utilities": list(_utilities(case)),
-        "exchangers": list(_exchangers(case)),
-        "pipes": [dict(vars(pipe)) for pipe in case.today.pipes],
+        "exchangers": [
+            {"period": period, "exchanger": e.name, "hot": e.hot, "cold": e.cold, "duty_kw": e.duty_kw}
+            | _hardware(case.hardware[e.name])
+            for period, network in networks
+            for e in network.exchangers
+        ],
+        "pipes": [{"period": period, **vars(pipe)} for period, network in networks for pipe in network.pipes],
     }
     return {name: records for name, records in tables.items() if records}
 
 
 def settings_tree(case: Case) -> dict[str, Any]:
     """The main settings, and every other that differs from its default, as plain data."""
-    changed = case.settings.model_dump(mode="json", exclude_defaults=True)
+    changed = case.settings.model_dump(mode="json", exclude_defaults=True, exclude=READING_SETTINGS)
+    for name, share in shares(case.settings).items():
+        changed["periods"][name]["weight"] = share
     tree: dict[str, Any] = {}
     every = case.settings.model_dump(mode="json")
     for key in _ALWAYS_WRITTEN:
@@ -107,12 +119,22 @@ def _spelt_out(case: Case) -> dict[str, Any]:
     """With numbers in place of the nulls that another program would have to know our defaults to read."""
     tree = settings_tree(case)
     costs, limits = tree["costs"], tree["limits"]
-    for key, source in (("new_shell", "new_unit"), ("added_area_per_m2", "new_area_per_m2")):
+    sources = {"new_shell": "new_unit"}
+    if costs["area_exponent"] == 1 and not _is_overridden(case.settings.costs, "area_exponent"):
+        sources["added_area_per_m2"] = "new_area_per_m2"
+    for key, source in sources.items():
         if costs[key] is None and not _is_overridden(case.settings.costs, source):
             costs[key] = costs[source]
     unlimited = {"exchangers_per_match": math.inf, "add_fraction": math.inf, "reduce_fraction": 1.0}
     limits.update({key: value for key, value in unlimited.items() if limits[key] is None})
     return tree
+
+
+def _cell(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from taking a name for a formula. The reader takes it off."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
 def _csv_text(records: list[Record]) -> str:
@@ -121,7 +143,7 @@ def _csv_text(records: list[Record]) -> str:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
     for record in records:
-        writer.writerow(str(v).lower() if isinstance(v, bool) else v for v in map(record.get, columns))
+        writer.writerow(_cell(record[key]) for key in columns)
     return text.getvalue()
 
 

@@ -1,9 +1,7 @@
 """Plant data never balances. Close each stream's small mismatch exactly, and report a large one."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
-from henmodel.case.streams import Stream
 from henmodel.inputs.findings import Findings
 from henmodel.inputs.plant.plant import Plant
 
@@ -13,8 +11,9 @@ ROUNDING = 1e-4
 
 
 def _miss_kw(plant: Plant, stream: str, duties_kw: Mapping[str, float]) -> float:
-    """The heat that the stream holds beyond what its exchangers take."""
-    return plant.streams[stream].duty_kw - sum(duties_kw[name] for name in plant.routes[stream].exchangers)
+    """The heat that the stream holds beyond what its exchangers take, unless it is soft and may keep it."""
+    left_kw = plant.streams[stream].duty_kw - sum(duties_kw[n] for n in plant.routes[stream].exchangers)
+    return min(left_kw, 0.0) if plant.streams[stream].soft else left_kw
 
 
 def _mismatch(plant: Plant, stream: str, miss_kw: float) -> str:
@@ -55,7 +54,7 @@ def _closing_exchangers(plant: Plant, duties_kw: Mapping[str, float]) -> dict[st
     """For each stream, the exchanger that takes its miss; nearest to a utility first.
 
     A stream without a utility exchanger hands its miss to a neighbour. In a group of streams that has
-    no utility at all, the largest is left with None.
+    no utility at all, the soft ones or else the largest are left with None.
     """
 
     def can_close(stream: str, name: str) -> bool:
@@ -67,6 +66,7 @@ def _closing_exchangers(plant: Plant, duties_kw: Mapping[str, float]) -> dict[st
         for name in route.exchangers
         if plant.exchangers[name].has_utility and can_close(stream, name)
     }
+    closing |= {s: None for s in plant.routes if plant.streams[s].soft and s not in closing}
     waiting = list(closing)
     while len(closing) < len(plant.routes):
         if not waiting:
@@ -100,7 +100,3 @@ def close_balances(
                 plant.stream_rows[stream][0].place, f"{_mismatch(plant, stream, miss_kw)}; {action}"
             )
     return closed_kw, factors
-
-
-def scaled(stream: Stream, factor: float) -> Stream:
-    return replace(stream, segments=tuple(replace(s, duty_kw=s.duty_kw * factor) for s in stream.segments))

@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from henmodel.case.streams import Stream, Utility
+from henmodel.case.case import Case
+from henmodel.case.streams import Stream
 from henmodel.inputs.findings import Findings
 from henmodel.inputs.plant.exchangers import SIDES, ExchangerEntry
 from henmodel.inputs.plant.plant import Plant
-from henmodel.network.rating import UTILITY_SPAN, Span, Trace, size, trace
+from henmodel.network.rating import UTILITY_SPAN, Span, Trace, rate_job, trace
+from henmodel.network.shells import Equipment, ShellGroup, sides_built_for
 
 MOST_SWEEPS = 1000
 SETTLED = 1e-11
@@ -19,15 +21,15 @@ LEAST_SHARE = 1e-9
 class _Simulation:
     """Each missing duty has one rule; the rules are applied in turn until no duty moves."""
 
-    def __init__(self, plant: Plant, streams: Mapping[str, Stream], utilities: Mapping[str, Utility]) -> None:
-        self.routes, self.streams, self.utilities = plant.routes, streams, utilities
+    def __init__(self, plant: Plant, case: Case) -> None:
+        self.routes, self.streams, self.case = plant.routes, case.streams, case
         self.entries = {name: e for name, e in plant.exchangers.items() if e.row.get("duty_kw") != 0}
         self.duties_kw = {n: e.row.get("duty_kw", 1e-3 * self.scale_kw(e)) for n, e in self.entries.items()}
         self.closers = {
             stream: name
             for stream, route in self.routes.items()
             for name in route.exchangers
-            if name in self.entries and self._is_left_to_balance(self.entries[name], streams[stream])
+            if name in self.entries and self._is_left_to_balance(self.entries[name], case.streams[stream])
         }
 
     @staticmethod
@@ -60,20 +62,32 @@ class _Simulation:
 
     def _by_outlet(self, name: str, stream: str, outlet_c: float) -> float:
         position, flow = self._inlet(name, stream)
-        return (self.streams[stream].heat_until_kw(outlet_c) - position) * flow
+        last = self.streams[stream].segments[-1]
+        # Only a branch can pass the target, to be mixed back.
+        past = (outlet_c - last.t_out_c) / (last.t_out_c - last.t_in_c or math.inf) if flow < 1 else 0.0
+        return (
+            self.streams[stream].heat_until_kw(outlet_c) + max(past, 0.0) * last.duty_kw - position
+        ) * flow
+
+    def _room_kw(self, name: str, stream: str) -> float:
+        """The most that an exchanger can move before the stream is at its target."""
+        position, flow = self._inlet(name, stream)
+        room_kw = (self.streams[stream].duty_kw - position) * flow
+        if self._follows_closer(name, stream):
+            return room_kw + self.duties_kw[self.closers[stream]]
+        if self.routes[stream].drawn and stream not in self.closers:
+            return max(room_kw, self._by_balance(name, stream))
+        return room_kw
 
     def _by_area(self, entry: ExchangerEntry, area_m2: float) -> float:
         """An exchanger that could take a stream past its target is held at the target, as by a bypass."""
         from scipy.optimize import brentq  # Slow to load, and only this rule needs it.
 
         inlets = {side: self._inlet(entry.name, side) for side in entry.match if side in self.streams}
-        most_kw = min(
-            (self.streams[side].duty_kw - position) * flow
-            + (self.duties_kw[self.closers[side]] if self._follows_closer(entry.name, side) else 0.0)
-            for side, (position, flow) in inlets.items()
-        )
+        most_kw = min(self._room_kw(entry.name, side) for side in inlets)
         least_kw = LEAST_SHARE * self.scale_kw(entry)
-        hot, cold = ((self.streams.get(side) or self.utilities[side]).profile for side in entry.match)
+        shares = [inlets[side][1] if side in inlets else 1.0 for side in entry.match]
+        own, multipass = entry.hardware, self.case.is_multipass(entry.name)
 
         def span(side: str, duty_kw: float) -> Span:
             if side not in inlets:
@@ -82,8 +96,10 @@ class _Simulation:
             return position, position + duty_kw / flow
 
         def spare(duty_kw: float) -> float:
-            hot_span, cold_span = (span(side, duty_kw) for side in entry.match)
-            return area_m2 / (area_m2 + size(duty_kw, hot, hot_span, cold, cold_span)[0]) - 0.5
+            job = rate_job(self.case, entry.match, duty_kw, [span(s, duty_kw) for s in entry.match], shares)
+            sides = sides_built_for([job], (0.0, 0.0), (0.0, 0.0), (own.hot_h_factor, own.cold_h_factor))
+            share = Equipment(ShellGroup(area_m2, own.shells, multipass, sides)).share(job)
+            return share / (share + 1) - 0.5
 
         if most_kw <= least_kw or spare(least_kw) <= 0:
             return 0.0
@@ -145,19 +161,17 @@ def evident_duties(plant: Plant) -> dict[str, float]:
     return duties_kw
 
 
-def find_duties(
-    plant: Plant, streams: Mapping[str, Stream], utilities: Mapping[str, Utility], findings: Findings
-) -> dict[str, float] | None:
+def find_duties(plant: Plant, case: Case, findings: Findings) -> dict[str, float] | None:
     """The duty of each exchanger of a whole plant, 0 for an idle one; None after a fault."""
     entries, faults_before = plant.exchangers, len(findings.faults)
-    simulation = _Simulation(plant, streams, utilities)
+    simulation = _Simulation(plant, case)
     sources, rules = {}, {}
     for name in (name for name, entry in entries.items() if "duty_kw" not in entry.row.values):
         if found := simulation.rule(entries[name]):
             sources[name], rules[name] = found
         else:
             _report_no_rule(entries[name], findings)
-    sheet = next(iter(entries.values())).row.sheet
+    sheet = plant.place
     if len(findings.faults) == faults_before and not simulation.settle(rules):
         findings.fault(
             sheet, "the outlet temperatures and areas settle on no set of duties; give more duties"
@@ -174,4 +188,9 @@ def find_duties(
             findings.fault(entries[name].row.at(source), f"{cause}; check it and the order of the exchangers")
     if by_area := [name for name, source in sources.items() if source == "area_m2"]:
         findings.warn(sheet, f"the duties of {', '.join(by_area)} are worked out from their areas")
+    for name in (
+        name for name in by_area if case.is_multipass(name) and "shells" not in entries[name].row.values
+    ):
+        cause = f"the duty of {name} depends on its number of shells, which is taken as 1"
+        findings.warn(entries[name].row.at("shells"), f"{cause}; state it")
     return None if len(findings.faults) > faults_before else duties_kw

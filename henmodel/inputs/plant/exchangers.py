@@ -1,7 +1,7 @@
 """Today's exchangers from the rows of their table."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from henmodel.case.case import Hardware
 from henmodel.case.network import SUPPLY, TARGET
@@ -12,6 +12,7 @@ from henmodel.inputs.plant.names import Names, as_defined
 from henmodel.inputs.tables.rows import Row
 
 SIDES: tuple[Kind, Kind] = ("hot", "cold")
+HARDWARE_COLUMNS = tuple(field.name for field in fields(Hardware) if field.name != "shells_assumed")
 
 
 @dataclass(frozen=True)
@@ -52,13 +53,9 @@ def _entry(name: str, row: Row, names: Names, findings: Findings) -> ExchangerEn
         row.fault("cold", "both sides are utilities; an exchanger must serve a process stream", findings)
     if row.faulty:
         return None
-    hardware = Hardware(
-        row.get("area_m2"),
-        row.get("shells", 1),
-        row.get("relocatable", True),
-        row.get("add_fraction"),
-        row.get("reduce_fraction"),
-    )
+    given = {key: row.get(key) for key in HARDWARE_COLUMNS if key in row.values}
+    has_duty = any(on_utility) or not row.values.keys().isdisjoint(("duty_kw", "hot_out_c", "cold_out_c"))
+    hardware = Hardware(**given, shells_assumed=has_duty and "shells" not in given)
     return ExchangerEntry(row, name, (row.get("hot"), row.get("cold")), any(on_utility), hardware)
 
 

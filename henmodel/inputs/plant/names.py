@@ -1,12 +1,14 @@
 """The names that a plant defines, against which every reference is checked."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from henmodel.case.case import Case
 from henmodel.case.settings import Match
 from henmodel.case.streams import Kind
+
+MAX_PERIODS = 24
 
 
 @dataclass(frozen=True)
@@ -16,13 +18,17 @@ class Names:
     streams: Mapping[str, Kind | None]
     utilities: Mapping[str, Kind | None]
     exchangers: Mapping[str, Match | None]
+    periods: Mapping[str, str] = field(default_factory=dict)
+    """Those that have rows of their own, and where the first is."""
 
     @classmethod
     def of(cls, case: Case) -> "Names":
+        surveyed = case.as_surveyed()
         return cls(
-            {name: stream.kind for name, stream in case.streams.items()},
+            {name: stream.kind for name, stream in surveyed.streams.items()},
             {name: utility.kind for name, utility in case.utilities.items()},
-            {exchanger.name: exchanger.match for exchanger in case.today.exchangers},
+            {exchanger.name: exchanger.match for exchanger in surveyed.today.exchangers},
+            {period.name: "the tables" for period in surveyed.periods},
         )
 
     @cached_property
@@ -31,7 +37,7 @@ class Names:
 
     @cached_property
     def every(self) -> frozenset[str]:
-        return frozenset((*self.sides, *self.exchangers))
+        return frozenset((*self.sides, *self.exchangers, *self.periods))
 
 
 def as_defined(name: str, defined: Collection[str]) -> str:

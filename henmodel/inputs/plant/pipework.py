@@ -1,7 +1,9 @@
 """Today's pipework: from the order columns, or from the pipes table for the streams that it lists."""
 
+from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from graphlib import CycleError, TopologicalSorter
 
 from henmodel.case.network import SUPPLY, TARGET, Exchanger, Pipe, staged_pipes
 from henmodel.case.streams import Stream
@@ -9,7 +11,10 @@ from henmodel.inputs.findings import Findings, suggestion
 from henmodel.inputs.plant.exchangers import ExchangerEntry
 from henmodel.inputs.plant.names import Names, as_defined
 from henmodel.inputs.tables.rows import Row
-from henmodel.network.rating import trace
+from henmodel.network.rating import FLOW_TOLERANCE, trace
+
+# How far a fraction that was rounded to two decimals may be from the one that was meant.
+ROUNDING = 0.0051
 
 
 @dataclass(frozen=True)
@@ -55,10 +60,30 @@ def _ordered_route(stream: Stream, entries: list[ExchangerEntry], findings: Find
     return None if unclear else Route(stream.name, tuple(n for stage in ordered for n in stage), ordered)
 
 
+def _conserving(pipes: list[Pipe]) -> list[Pipe]:
+    """Each node shares out what reaches it in the proportions typed, if that only mends their rounding."""
+    outlets: dict[str, list[Pipe]] = defaultdict(list)
+    order: TopologicalSorter[str] = TopologicalSorter()
+    for pipe in pipes:
+        outlets[pipe.source].append(pipe)
+        order.add(pipe.target, pipe.source)
+    arriving, mended = defaultdict(float, {SUPPLY: 1.0}), {}
+    try:
+        for node in order.static_order():
+            for pipe in outlets[node]:
+                mended[pipe] = arriving[node] * pipe.fraction / sum(p.fraction for p in outlets[node])
+                arriving[pipe.target] += mended[pipe]
+    except CycleError:
+        return pipes
+    if not FLOW_TOLERANCE / 10 < max((abs(mended[p] - p.fraction) for p in pipes), default=0) <= ROUNDING:
+        return pipes
+    return [replace(pipe, fraction=mended[pipe]) for pipe in pipes]
+
+
 def _drawn_route(
     stream: Stream, entries: list[ExchangerEntry], rows: list[Row], names: Names, findings: Findings
 ) -> Route | None:
-    own = [entry.name for entry in entries]
+    own = [name for name, match in names.exchangers.items() if match and stream.name in match]
     for row in rows:
         row.require(["source", "target", "fraction"], findings)
         for key in (key for key in ("source", "target") if key in row.values):
@@ -69,14 +94,20 @@ def _drawn_route(
                 )
     if any(row.faulty for row in rows):
         return None
-    pipes = [Pipe(stream.name, row.get("source"), row.get("target"), row.get("fraction")) for row in rows]
-    traced, faults = trace(stream, dict.fromkeys(own, 0.0), pipes)
+    typed = [Pipe(stream.name, row.get("source"), row.get("target"), row.get("fraction")) for row in rows]
+    typed = [pipe for pipe in typed if pipe.fraction > 0]
+    pipes = _conserving(typed)
+    working = [entry.name for entry in entries if entry.row.get("duty_kw") != 0]
+    traced, faults = trace(stream, dict.fromkeys(working, 0.0), pipes)
     if traced is None:
         for fault in faults:
             remedy = "what enters a node must leave it, and the whole flow must run from supply to target"
             findings.fault(rows[0].place, f"in {stream.name}, {fault}; {remedy}")
         return None
-    return Route(stream.name, tuple(node for node in traced.spans if node in own), drawn=tuple(pipes))
+    if changes := [(a, b) for a, b in zip(typed, pipes, strict=True) if abs(a.fraction - b.fraction) > 1e-6]:
+        read = ", ".join(dict.fromkeys(f"{a.fraction:g} as {b.fraction:.6g}" for a, b in changes))
+        findings.warn(rows[0].place, f"the fractions of {stream.name} don't quite add up; reading {read}")
+    return Route(stream.name, tuple(node for node in traced.spans if node in working), drawn=tuple(pipes))
 
 
 def read_routes(
@@ -88,9 +119,8 @@ def read_routes(
 ) -> dict[str, Route]:
     """The routes without faults."""
     drawn: dict[str, list[Row]] = {}
-    name = None
     for row in pipe_rows:
-        name = as_defined(row.get("stream"), names.streams) if "stream" in row.values else name
+        name = as_defined(row.get("stream"), names.streams) if "stream" in row.values else None
         if name is None:
             row.require(["stream"], findings)
         elif name not in names.streams:

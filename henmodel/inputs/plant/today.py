@@ -3,18 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from henmodel.case.case import Case, Hardware
+from henmodel.case.case import Case
 from henmodel.case.network import Exchanger, Network
 from henmodel.case.streams import Stream
+from henmodel.inputs.conditions import scaled
 from henmodel.inputs.findings import Findings
-from henmodel.inputs.plant.balance import close_balances, scaled, unbalanced_streams
+from henmodel.inputs.plant.balance import close_balances, unbalanced_streams
 from henmodel.inputs.plant.duties import evident_duties, find_duties
 from henmodel.inputs.plant.exchangers import SIDES, ExchangerEntry
 from henmodel.inputs.plant.plant import Plant
 from henmodel.network.rating import RatedExchanger, Rating, rate
 
-# An installed area outside these multiples of the needed one is more likely wrong data than fouling.
-PLAUSIBLE_AREA_RATIOS = (0.75, 2.0)
 PLAUSIBLE_OUTLET_MISS_K = 3.0
 
 
@@ -22,7 +21,6 @@ PLAUSIBLE_OUTLET_MISS_K = 3.0
 class Today:
     streams: Mapping[str, Stream]
     network: Network
-    hardware: Mapping[str, Hardware]
     rating: Rating
 
 
@@ -50,13 +48,6 @@ def _check_exchanger(entry: ExchangerEntry, rated: RatedExchanger, findings: Fin
             "check the duties and the order of the exchangers on both",
         )
         return
-    least, most = PLAUSIBLE_AREA_RATIOS
-    if (area_m2 := entry.hardware.area_m2) and not least <= area_m2 / rated.area_m2 <= most:
-        findings.warn(
-            row.at("area_m2"),
-            f"{name} has {area_m2:,.1f} m² and its duty needs {rated.area_m2:,.1f} m²; check the area, the "
-            "duty, the film coefficients and their units",
-        )
     for side, found_c in zip(SIDES, (rated.hot_out_c, rated.cold_out_c), strict=True):
         given_c = entry.outlet_c(side)
         if given_c is not None and abs(given_c - found_c) > PLAUSIBLE_OUTLET_MISS_K:
@@ -65,10 +56,10 @@ def _check_exchanger(entry: ExchangerEntry, rated: RatedExchanger, findings: Fin
 
 
 def build_today(plant: Plant, bare: Case, findings: Findings) -> Today:
-    """`bare` is the case without a network. After a fault, what is returned is not to be used."""
-    if not plant.exchangers:
-        return Today(bare.streams, Network(), {}, Rating({}, {}, ()))
-    found_kw = find_duties(plant, bare.streams, bare.utilities, findings) if plant.is_whole else None
+    """`bare` is one period without its network. After a fault, what is returned is not to be used."""
+    if not bare.hardware:
+        return Today(bare.streams, Network(), Rating({}, {}, ()))
+    found_kw = find_duties(plant, bare, findings) if plant.is_whole else None
     duties_kw = found_kw or evident_duties(plant)
     known = {name: route for name, route in plant.routes.items() if duties_kw.keys() >= set(route.exchangers)}
     plant = replace(plant, routes=known)
@@ -79,16 +70,11 @@ def build_today(plant: Plant, bare: Case, findings: Findings) -> Today:
         duties_kw, factors = close_balances(plant, duties_kw, findings)
         streams |= {name: scaled(streams[name], factor) for name, factor in factors.items()}
     network = _network(plant, duties_kw, bare)
-    rating = rate(Case(bare.name, streams, bare.utilities, network, {}, bare.settings), network)
+    rating = rate(replace(bare, streams=streams), network)
     for name, entry in plant.exchangers.items():
         if name in rating.exchangers and not unbalanced.intersection(entry.match):
             _check_exchanger(entry, rating.exchangers[name], findings)
-        elif is_sound and duties_kw[name] == 0:
-            findings.warn(entry.row.place, f"{name} has no duty today, so it is left out of the network")
     if is_sound and not findings.faults:
         for fault in rating.faults:
-            sheet = next(iter(plant.exchangers.values())).row.sheet
-            findings.fault(sheet, f"{fault}; check the duties and the branch flows")
-    return Today(
-        streams, network, {e.name: plant.exchangers[e.name].hardware for e in network.exchangers}, rating
-    )
+            findings.fault(plant.place, f"{fault}; check the duties and the branch flows")
+    return Today(streams, network, rating)

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 
-from henmodel.case.settings import Settings
+from henmodel.case.settings import PeriodSettings, Settings
 from henmodel.inputs.findings import suggestion
 from henmodel.inputs.plant.names import Names
-from henmodel.inputs.settings.typed import KeyPath
+from henmodel.inputs.settings.periods import weight_doubts
+from henmodel.inputs.settings.shapes import Faults, KeyPath
 
-Faults = Iterator[tuple[KeyPath, str]]
+ABSOLUTE_ZERO_C = -273.15
 
 
 def _unknown(path: KeyPath, given: Collection[str], known: Collection[str], what: str) -> Faults:
@@ -18,15 +19,30 @@ def _unknown(path: KeyPath, given: Collection[str], known: Collection[str], what
             yield where, f"{name} is not {what}; {suggestion(name, known)}"
 
 
+def _condition_faults(path: KeyPath, section: Settings | PeriodSettings, names: Names) -> Faults:
+    yield from _unknown((*path, "prices"), section.prices, names.utilities, "a utility")
+    yield from _unknown((*path, "fouling"), section.fouling, names.sides, "a stream or utility")
+    yield from _unknown((*path, "supply_c"), section.supply_c, names.streams, "a process stream")
+    if isinstance(section.flow, Mapping):
+        yield from _unknown((*path, "flow"), section.flow, names.streams, "a process stream")
+    for name in (name for name, supply_c in section.supply_c.items() if supply_c < ABSOLUTE_ZERO_C):
+        yield (*path, "supply_c", name), "it is below absolute zero; give it in °C"
+
+
 def _name_faults(settings: Settings, names: Names) -> Faults:
-    for key in ("prices", "yearly_prices", "emissions", "capacities"):
+    yield from _condition_faults((), settings, names)
+    for name, period in settings.periods.items():
+        yield from _condition_faults(("periods", name), period, names)
+    for key in ("yearly_prices", "emissions", "capacities"):
         yield from _unknown((key,), getattr(settings, key), names.utilities, "a utility")
-    for key in ("splittable", "isothermal_mixing", "keep_order"):
+    for key in ("splittable", "isothermal_mixing", "keep_order", "film_exponent", "shell_dp_kpa"):
         yield from _unknown((key,), getattr(settings, key) or (), names.streams, "a process stream")
-    yield from _unknown(("fouling",), settings.fouling, names.sides, "a stream or utility")
+    pumped = settings.limits.pressure_drop_kpa
+    yield from _unknown(("limits", "pressure_drop_kpa"), pumped, names.streams, "a process stream")
     yield from _unknown(("costs", "per_stream"), settings.costs.per_stream, names.streams, "a process stream")
     for path, given in (
         (("pinned",), settings.pinned),
+        (("out_of_service",), settings.out_of_service),
         (("costs", "per_exchanger"), settings.costs.per_exchanger),
         (("limits", "per_exchanger"), settings.limits.per_exchanger),
     ):
@@ -81,6 +97,13 @@ def _money_faults(settings: Settings) -> Faults:
         yield ("limits", "min_investment"), f"{cause}; lower it or raise the budget"
 
 
+def _insert_faults(settings: Settings) -> Faults:
+    missing = [key for key, factor in settings.inserts if factor is None]
+    if len(missing) == 1:
+        remedy = "twisted tapes have an h_factor of about 1.4 and a dp_factor of about 3"
+        yield ("inserts", missing[0]), f"inserts need both their factors, and this one is missing; {remedy}"
+
+
 def _new_design_faults(settings: Settings) -> Faults:
     cause = "needs today's network to measure against, and the case has no exchangers"
     if settings.objective != "total_annual_cost":
@@ -94,6 +117,9 @@ def _new_design_faults(settings: Settings) -> Faults:
 def setting_faults(settings: Settings, names: Names | None) -> Faults:
     """Without `names`, the plant could not be read and the settings are checked on their own."""
     yield from _money_faults(settings)
+    yield from _insert_faults(settings)
+    if not settings.display.currency.isprintable():
+        yield ("display", "currency"), "it can't be printed; give a symbol such as € or EUR"
     if names is not None:
         yield from _name_faults(settings, names)
         yield from _match_faults(settings, names)
@@ -111,5 +137,4 @@ def setting_doubts(settings: Settings) -> Faults:
     for path, share in shares.items():
         if share > 2:
             yield path, f"{share:g} means {share:,.0%}; write {share / 100:g} for {share:g}%"
-    if settings.strict_order and not settings.keep_order:
-        yield ("strict_order",), "it has no effect without keep_order"
+    yield from ((("periods",), doubt) for doubt in weight_doubts(settings))

@@ -1,42 +1,58 @@
-"""From what was typed to Settings that fit the plant, and the settings' effect on streams and utilities."""
+"""From what was typed to Settings that fit the plant."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 from henmodel.case.settings import Settings
-from henmodel.case.streams import Stream, Utility
 from henmodel.inputs.findings import Findings
 from henmodel.inputs.plant.names import Names
 from henmodel.inputs.settings.cross_checks import setting_doubts, setting_faults
+from henmodel.inputs.settings.periods import period_faults
 from henmodel.inputs.settings.typed import TypedSettings
 
 
-def changed_reading_settings(before: Settings, after: Settings) -> list[str]:
+def changed_reading_settings(before: Settings, after: Settings, names: Names | None) -> list[str]:
     """The keys that differ, of those which act only while the tables are read."""
     changes = {
         "economics.operating_hours": before.economics.operating_hours != after.economics.operating_hours,
         "balance_tolerance": before.balance_tolerance != after.balance_tolerance,
+        "columns": before.columns != after.columns,
+        "encoding": before.encoding != after.encoding,
     }
     for key in ("prices", "emissions", "capacities", "fouling"):
         changes |= {f"{key}.{name}": name not in getattr(after, key) for name in getattr(before, key)}
+    for period in before.periods.keys() & after.periods.keys() & set(names.periods if names else ()):
+        dropped = before.periods[period].fouling.keys() - after.periods[period].fouling.keys()
+        changes |= {f"periods.{period}.fouling.{name}": True for name in sorted(dropped)}
     return [key for key, is_changed in changes.items() if is_changed]
 
 
 def _checked(typed: TypedSettings, names: Names | None, findings: Findings) -> Settings:
+    faults_before = len(findings.faults)
     settings = typed.settings(findings)
-    for path, cause in setting_faults(settings, names):
+    is_whole = len(findings.faults) == faults_before and not typed.refused
+    faults = [*setting_faults(settings, names)]
+    if () not in typed.refused:
+        faults += period_faults(settings, names, weights_are_read=is_whole)
+    for path, cause in faults:
         findings.fault(typed.place(path), cause)
     return settings
 
 
-def _check_turnarounds(typed: TypedSettings, settings: Settings, names: Names | None, findings: Findings) -> None:
+def _check_turnarounds(
+    typed: TypedSettings, settings: Settings, names: Names | None, findings: Findings
+) -> None:
     scenario = replace(typed, tree={**typed.tree, "turnarounds": ()}, origins=(), home="")
     for number, step in enumerate(settings.turnarounds, 1):
         own, place = Findings(), f"{typed.place(('turnarounds',))}, step {number}"
         stepped = _checked(scenario.with_values(step, "", own), names, own)
         if stepped.turnarounds:
             own.fault("turnarounds", "a step can't hold a plan of its own; list every step at the top")
-        for key in changed_reading_settings(settings, stepped):
+        fixed = changed_reading_settings(settings, stepped, names)
+        fixed += ["periods"] * (stepped.periods.keys() != settings.periods.keys())
+        fixed += [
+            k for k in ("exchanger_type", "out_of_service") if getattr(settings, k) != getattr(stepped, k)
+        ]
+        for key in fixed:
             own.fault(key, "a step can't change or drop it; set it for the whole scenario")
         findings.faults += [f"{place}, {fault}" for fault in own.faults]
 
@@ -54,23 +70,3 @@ def resolve_settings(typed: TypedSettings, names: Names | None, findings: Findin
         own.warn(".".join(path), doubt)
     findings.extend(own)
     return settings
-
-
-def adjusted_streams(streams: Mapping[str, Stream], settings: Settings) -> dict[str, Stream]:
-    fouled = {
-        name: replace(s, segments=tuple(replace(part, fouling_m2k_kw=fouling) for part in s.segments))
-        for name, fouling in settings.fouling.items()
-        if (s := streams.get(name))
-    }
-    return {**streams, **fouled}
-
-
-def adjusted_utility(utility: Utility, settings: Settings) -> Utility:
-    name = utility.name
-    return replace(
-        utility,
-        price_per_kw_yr=settings.prices.get(name, utility.price_per_kw_yr),
-        co2_t_per_kw_yr=settings.emissions.get(name, utility.co2_t_per_kw_yr),
-        capacity_kw=settings.capacities.get(name, utility.capacity_kw),
-        fouling_m2k_kw=settings.fouling.get(name, utility.fouling_m2k_kw),
-    )

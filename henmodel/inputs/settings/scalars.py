@@ -14,6 +14,7 @@ from henmodel.inputs.tables.rows import FLAGS
 from henmodel.inputs.text import normalised
 from henmodel.inputs.yaml_text import plain_value
 
+LEAST_FLOW, MOST_FLOW = 0.001, 10
 _NO_LIMIT = ("none", "null", "inf", ".inf", "unlimited")
 
 
@@ -50,6 +51,14 @@ def _number(value: Any, shape: Shape, is_limit: bool) -> float | None:
     if not number.is_integer():
         raise ValueError(f"{number:g} is not a whole number; round it")
     return int(number)
+
+
+def flow_factor(value: Any, shape: Shape, may_be_zero: bool) -> float:
+    factor = _number(value, shape, is_limit=False) or 0.0
+    if not LEAST_FLOW <= factor <= MOST_FLOW and not (may_be_zero and factor == 0):
+        remedy = f"give a factor from {LEAST_FLOW:g} to {MOST_FLOW:g} on the table's flow, such as 0.8 or 80%"
+        raise ValueError(f"{factor:g} is out of range; {remedy}")
+    return factor
 
 
 def name_of(value: Any, names: Collection[str]) -> str:

@@ -1,6 +1,6 @@
 """The form that each setting takes, read from the pydantic classes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -9,6 +9,8 @@ from pydantic import BaseModel
 
 from henmodel.case.settings import Settings
 
+KeyPath = tuple[str, ...]
+Faults = Iterator[tuple[KeyPath, str]]
 Form = Literal["section", "mapping", "list", "pair", "number", "whole", "flag", "name", "choice", "any"]
 _SCALARS: dict[Any, Form] = {float: "number", int: "whole", bool: "flag", str: "name", Any: "any"}
 
@@ -22,6 +24,8 @@ class Shape:
     choices: tuple[str, ...] = ()
     """The words it may be; a list may have some as well."""
     meaning: str = ""
+    may_be_one_for_all: bool = False
+    """A mapping for which one number may stand."""
 
     @property
     def item(self) -> "Shape":
@@ -35,7 +39,12 @@ def _shape(annotation: Any) -> Shape:
         return _shape(arguments[0])
     if origin in (Union, UnionType):
         options = [_shape(argument) for argument in arguments if argument is not NoneType]
-        return replace(options[-1], nullable=NoneType in arguments, choices=options[0].choices)
+        return replace(
+            options[-1],
+            nullable=NoneType in arguments,
+            choices=options[0].choices,
+            may_be_one_for_all=(options[0].form, options[-1].form) == ("number", "mapping"),
+        )
     if origin is Literal:
         return Shape("choice", choices=arguments)
     if origin is Mapping:

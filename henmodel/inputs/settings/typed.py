@@ -9,10 +9,10 @@ from pydantic import ValidationError
 
 from henmodel.case.settings import Settings
 from henmodel.inputs.findings import Findings, closest, quoted, suggestion
-from henmodel.inputs.settings.scalars import choice_of, is_null, name_of, scalar
-from henmodel.inputs.settings.shapes import DOTTED_KEYS, SETTINGS, Shape
+from henmodel.inputs.settings.periods import remaining_weights
+from henmodel.inputs.settings.scalars import choice_of, flow_factor, is_null, name_of, scalar
+from henmodel.inputs.settings.shapes import DOTTED_KEYS, SETTINGS, KeyPath, Shape
 
-KeyPath = tuple[str, ...]
 _DEFAULT = object()
 # These stand in for required values that are missing or wrong, so that the rest can still be checked.
 _STAND_INS: dict[KeyPath, float] = {
@@ -20,6 +20,9 @@ _STAND_INS: dict[KeyPath, float] = {
     ("costs", "new_unit"): 0.0,
     ("costs", "new_area_per_m2"): 0.0,
 }
+# Mappings whose entries replace a value of the tables or a default; null takes an entry back.
+_REPLACEMENTS = ("prices", "emissions", "fouling", "flow", "supply_c", "film_exponent", "shell_dp_kpa")
+_FREE_TEXT = ("solver", "display", "columns", "encoding")
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
 
@@ -29,6 +32,14 @@ def _put(tree: Mapping[str, Any], path: KeyPath, value: Any) -> dict[str, Any]:
     if rest:
         return {**tree, key: _put(tree.get(key, {}), rest, value)}
     return {k: v for k, v in tree.items() if k != key} if value is _DEFAULT else {**tree, key: value}
+
+
+def _is_weight(path: KeyPath) -> bool:
+    return path[0] == "periods" and path[2:] == ("weight",)
+
+
+def _weights(tree: Mapping[str, Any]) -> dict[str, float]:
+    return {name: period["weight"] for name, period in tree.get("periods", {}).items() if "weight" in period}
 
 
 def _unknown_key(parent: KeyPath, parts: list[str], section: Shape) -> str:
@@ -56,6 +67,12 @@ class TypedSettings:
     origins: tuple[tuple[KeyPath, str], ...] = ()
     """Where each value was typed, latest last; a file's name, or nothing for an override."""
     refused: frozenset[KeyPath] = frozenset()
+    streams: Collection[str] = ()
+    """The process streams, for which one `flow` may stand."""
+
+    @property
+    def overridden(self) -> set[KeyPath]:
+        return {path for path, origin in self.origins if not origin}
 
     def place(self, path: KeyPath) -> str:
         origins = (o for p, o in reversed(self.origins) if p == path[: len(p)] or path == p[: len(path)])
@@ -68,9 +85,22 @@ class TypedSettings:
         assigned = reader.entries((), SETTINGS, values)
         tree = self.tree
         for path, value in assigned.items():
-            tree = _put(tree, path, value)
+            tree = _put(self._spelt_out(tree, path[:-1]), path, value)
+        given = {path[1]: value for path, value in assigned.items() if _is_weight(path)}
+        if ("periods",) not in assigned and (rest := remaining_weights(_weights(self.tree), given)):
+            for name, weight in rest.items():
+                tree = _put(tree, ("periods", name, "weight"), weight)
+            now = ", ".join(f"{name} {weight:,.4g}" for name, weight in rest.items())
+            findings.warn("periods", f"the other weights change in proportion, to fill the year: {now}")
         origins = (*self.origins, *((path, origin) for path in assigned))
         return replace(self, tree=tree, origins=origins, refused=self.refused | reader.refused)
+
+    def _spelt_out(self, tree: Mapping[str, Any], path: KeyPath) -> Mapping[str, Any]:
+        """One factor for all streams becomes one for each, when a single stream is given its own."""
+        value: Any = tree
+        for key in path:
+            value = value.get(key, {})
+        return tree if isinstance(value, Mapping) else _put(tree, path, dict.fromkeys(self.streams, value))
 
     def settings(self, findings: Findings) -> Settings:
         """After a fault the result has defaults in place of what was wrong, and serves for checks only."""
@@ -82,7 +112,7 @@ class TypedSettings:
                 path = _existing_path(tree, detail["loc"], is_missing=detail["type"] == "missing")
                 if not any(path[: len(refused)] == refused for refused in self.refused):
                     findings.fault(self.place(path), _cause(detail))
-                tree = _put(tree, path, _STAND_INS.get(path, _DEFAULT))
+                tree = _put(tree, path, 0.0 if _is_weight(path) else _STAND_INS.get(path, _DEFAULT))
         return Settings.model_validate(tree)
 
 
@@ -104,6 +134,8 @@ def _cause(detail: Mapping[str, Any]) -> str:
     for key, words in _BOUNDS.items():
         if key in context:
             return f"{detail['input']:g} is out of range; it must be {words} {context[key]:,g}"
+    if "max_length" in context and isinstance(detail["input"], str):
+        return f"it is longer than {context['max_length']} characters; shorten it"
     if "max_length" in context:
         return f"it has more than the limit of {context['max_length']} entries; shorten it"
     return str(detail["msg"])
@@ -130,7 +162,11 @@ class _Reader:
                         self.refuse(full, "it is given twice; keep one")
                     assigned.setdefault(full, tidy)
         # A mapping is emptied before the names under it are set, in whichever order they were typed.
-        return dict(sorted(assigned.items(), key=lambda item: item[1] != {}))
+        ordered: dict[KeyPath, Any] = {}
+        for full, tidy in assigned.items():
+            ordered |= {full[:k]: {} for k in range(1, len(full)) if assigned.get(full[:k]) == {}}
+            ordered[full] = tidy
+        return ordered
 
     def _locate(self, path: KeyPath, shape: Shape, key: Any) -> tuple[KeyPath, Shape] | None:
         parts = name_of(key, self.names).split(".") if shape.form == "mapping" else str(key).split(".")
@@ -140,6 +176,7 @@ class _Reader:
                 step, shape = name_of(".".join(parts[:length]), self.names), shape.item
             elif shape.form == "section":
                 length, step = 1, re.sub("[ -]", "_", parts[0].strip().lower())
+                step = "weight" if step == "hours" and "weight" in shape.fields else step
                 if step not in shape.fields:
                     self.refuse((*path, *parts), _unknown_key(path, parts, shape))
                     return None
@@ -161,9 +198,13 @@ class _Reader:
         try:
             if shape.form not in ("section", "mapping"):
                 yield path, self._value(path, shape, value)
+            elif shape.may_be_one_for_all and not isinstance(value, Mapping) and not is_null(value):
+                yield path, flow_factor(value, shape.item, may_be_zero=False)
             elif isinstance(value, Mapping) or is_null(value):
                 if shape.form == "mapping":
                     yield path, {}
+                elif path[:-1] == ("periods",) and not value:
+                    raise ValueError(f"it has no weight; write periods.{path[-1]}.weight and its share")
                 yield from self.entries(path, shape, {} if is_null(value) else value).items()
             else:
                 example = next(iter(shape.fields), "NAME")
@@ -174,10 +215,17 @@ class _Reader:
     def _value(self, path: KeyPath, shape: Shape, value: Any) -> Any:
         if shape.form == "list":
             return self._list(path, shape, value)
-        if value is None and len(path) == 2 and path[0] in ("prices", "emissions", "fouling"):
+        within = ".".join(path[2:-1] if path[0] == "periods" else path[:-1])
+        if value is None and within in _REPLACEMENTS:
             return _DEFAULT
+        if within == "flow":
+            return flow_factor(value, shape, may_be_zero=True)
+        if _is_weight(path) and isinstance(value, str):
+            value = re.sub(r"\s*(h|hrs?|hours?)(/yr?|/a)?\s*$", "", value, flags=re.IGNORECASE)
+        if value is None and shape.nullable and shape.form == "name":
+            return None
         is_limit = path[0] in ("limits", "capacities") or path[-1] == "time_limit"
-        return scalar(value, shape, is_limit, self.names if path[0] != "solver" else ())
+        return scalar(value, shape, is_limit, () if path[0] in _FREE_TEXT else self.names)
 
     def _list(self, path: KeyPath, shape: Shape, value: Any) -> Any:
         item = shape.item
