@@ -23,8 +23,7 @@ class _ShowVersion(argparse.Action):
         parser.exit()
 
 
-def _add_case(command: argparse.ArgumentParser) -> None:
-    command.add_argument("case", type=Path, metavar="CASE", help="a case folder or Excel workbook")
+def _add_settings(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--set",
         dest="assignments",
@@ -33,6 +32,11 @@ def _add_case(command: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="change a setting, as in limits.budget=1e6; may be repeated",
     )
+
+
+def _add_case(command: argparse.ArgumentParser, what: str, metavar: str = "CASE") -> None:
+    command.add_argument("case", type=Path, metavar=metavar, help=what)
+    _add_settings(command)
 
 
 def _add_result(command: argparse.ArgumentParser) -> None:
@@ -53,11 +57,26 @@ def build_parser() -> argparse.ArgumentParser:
 
     init = add("init", "make a study folder with the workflow, examples and a workbook template")
     init.add_argument("folder", type=Path, metavar="DIR", help="the folder to make; no file is overwritten")
+    init.add_argument(
+        "--from",
+        dest="source",
+        type=Path,
+        metavar="FILE",
+        help="your stream table or workbook, or an OpenPinch or OpenHENS file",
+    )
+    _add_settings(init)
 
-    _add_case(add("check", "validate a case, rate today's network and show the energy targets"))
+    check = add("check", "validate a case, rate today's network and show the energy targets")
+    _add_case(check, "a case folder, a workbook, or a lone stream table")
+    check.add_argument(
+        "--curves",
+        type=Path,
+        metavar="FILE",
+        help="draw the composite and grand composite curves (.png, .svg or .pdf)",
+    )
 
     solve = add("solve", "solve one scenario and write its result folder")
-    _add_case(solve)
+    _add_case(solve, "a case folder or Excel workbook")
     solve.add_argument("--out", type=Path, metavar="DIR", help="the result folder; other files in it stay")
     solve.add_argument(
         "--export-milp",
@@ -67,7 +86,12 @@ def build_parser() -> argparse.ArgumentParser:
     )
     solve.add_argument("--quiet", action="store_true", help="show no progress")
 
-    _add_result(add("show", "print the summary of a stored result"))
+    simulate = add("simulate", "run today's network or a stored design at other flows, fouling or inlets")
+    _add_case(simulate, "a case folder or workbook, or a result folder", "CASE_OR_RESULT")
+    simulate.add_argument("--out", type=Path, metavar="DIR", help="a folder for the result's files")
+
+    _add_result(add("show", "print a stored result in full, with the limits that hold it back"))
+    _add_result(add("report", "write report.html and report.xlsx into a result's folder"))
 
     export = add("export", "write a stored result as a case folder, with its network as today's")
     _add_result(export)
@@ -80,6 +104,7 @@ def build_parser() -> argparse.ArgumentParser:
     step.add_argument("name", help="the job's key or the study's name")
     step.add_argument("--threads", type=int, default=1)
     step.add_argument("--attempt", type=int, default=1)
+    step.add_argument("--log", type=Path)
     return parser
 
 

@@ -14,7 +14,7 @@ from pydantic import BaseModel, ValidationError
 
 from henmodel.errors import HenmodelError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 STAGING = ".henmodel-partial"
 
 

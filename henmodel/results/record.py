@@ -12,7 +12,7 @@ from henmodel.case.case import Case
 from henmodel.case.network import Network
 from henmodel.network.assessment import assess
 from henmodel.network.baseline import Baseline
-from henmodel.network.solution import MilpFigures, Solution, Status
+from henmodel.network.solution import CeilingFigures, MilpFigures, Solution, Status
 from henmodel.results.files import Index, digest
 
 PACKAGES = ("henmodel", "pyomo", "highspy", "numpy", "scipy", "numba")
@@ -41,12 +41,21 @@ class Record(Index, frozen=True):
     case: Case
     networks: tuple[Network, ...]
     """The best, then its alternatives."""
+    ceiling: CeilingFigures = CeilingFigures()
+    base: Case | None = None
+    """For a simulation: the plant that it is compared with."""
 
     def solution(self, baseline: Baseline, networks: int) -> Solution:
         """The solution that was stored, with so many of its networks rated afresh."""
         assessed = filter(None, (assess(baseline, network) for network in self.networks[:networks]))
         return Solution(
-            self.status, tuple(assessed), self.milp, self.seconds, self.time_limit_reached, self.message
+            self.status,
+            tuple(assessed),
+            self.milp,
+            self.seconds,
+            self.time_limit_reached,
+            self.message,
+            self.ceiling,
         )
 
 

@@ -1,7 +1,8 @@
 """From a solution to the files of its result, in memory."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import yaml
 
@@ -12,9 +13,12 @@ from henmodel.network.baseline import Baseline
 from henmodel.network.solution import Solution, Status
 from henmodel.results import tables
 from henmodel.results.files import digests
+from henmodel.results.network_rows import network_tables, period_row
 from henmodel.results.parquet import Row, encode, table_of
 from henmodel.results.record import Provenance, Record, provenance_of
-from henmodel.results.result import FIRST_NUMBERS, RECORD, SETTINGS, TABLES, Result
+from henmodel.results.result import FIRST_NUMBERS, RECORD, SETTINGS, Result
+from henmodel.results.tables import PERIOD_TABLES, TABLES
+from henmodel.results.work import operation_rows, work_rows
 
 YAML_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
@@ -27,21 +31,28 @@ class _Rendered:
 
 
 def status_of(case: Case, assessment: Assessment) -> Status:
-    same = set(assessment.network.exchangers) == set(case.today.exchangers)
-    return "unchanged" if same and set(assessment.network.pipes) == set(case.today.pipes) else "solved"
+    pairs = ((now, case.today.in_period(name)) for name, now in assessment.network.by_period.items())
+    same = all(set(a.exchangers) == set(b.exchangers) and set(a.pipes) == set(b.pipes) for a, b in pairs)
+    return "unchanged" if same else "solved"
 
 
-def _network_rows(baseline: Baseline, solution: Solution) -> dict[str, Sequence[Row]]:
+def _network_rows(baseline: Baseline, solution: Solution) -> dict[str, list[Row]]:
     if not solution.networks:
-        return dict.fromkeys(("exchangers", "pipes", "work", "utilities"), ())
-    best = solution.networks[0]
-    exchangers = tables.exchanger_rows(baseline, best)
-    return {
-        "exchangers": exchangers,
-        "pipes": tables.pipe_rows(best.network),
-        "work": tables.work_rows(baseline, best, exchangers),
-        "utilities": tables.utility_rows(baseline, best),
-    }
+        return {name: [] for name in (*PERIOD_TABLES, "work", "operation")}
+    rows = with_periods(baseline.case, partial(network_tables, baseline, solution.networks[0]))
+    rows["work"] = work_rows(rows["exchangers"], rows["streams"])
+    rows["operation"] = operation_rows(baseline.case, rows["exchangers"])
+    return rows
+
+
+def with_periods(case: Case, tables_of: Callable[[str | None], dict[str, list[Row]]]) -> dict[str, list[Row]]:
+    """The tables of the whole, and of each period, by their paths."""
+    rows = tables_of(None)
+    for period in case.periods:
+        own = tables_of(period.name)
+        rows |= {f"periods/{period.name}/{name}": own[name] for name in PERIOD_TABLES}
+        rows.setdefault("periods", []).append(period_row(period, own["utilities"]))
+    return rows
 
 
 def _settings_text(case: Case) -> bytes:
@@ -50,17 +61,25 @@ def _settings_text(case: Case) -> bytes:
     return text
 
 
-def _record(
-    case: Case, solution: Solution, steps: int, origin: Provenance, files: dict[str, bytes]
-) -> Record:
+def packed(record: Record, rows: Mapping[str, Sequence[Row]], parts: Mapping[str, bytes] = {}) -> Result:
+    """The record is completed with the digests of the files, and comes last."""
+    files = {**parts, SETTINGS: _settings_text(record.case)}
+    for path, table in rows.items():
+        files[f"{path}.parquet"] = encode(table_of(TABLES[path.rpartition("/")[2]], table))
+    record = record.model_copy(update={"files": digests(files)})
+    return Result(record, {**files, RECORD: record.model_dump_json().encode()})
+
+
+def record_of(case: Case, solution: Solution, steps: int, origin: Provenance) -> Record:
     return Record(
-        files=digests(files),
+        files={},
         provenance=origin,
         status=solution.status,
         message=solution.message,
         seconds=solution.seconds,
         time_limit_reached=solution.time_limit_reached,
         milp=solution.milp,
+        ceiling=solution.ceiling,
         turnarounds=steps,
         case=case,
         networks=tuple(assessment.network for assessment in solution.networks),
@@ -87,12 +106,8 @@ def _render(baseline: Baseline, solution: Solution, steps: Sequence[Step], origi
         for number, part in enumerate(rendered, FIRST_NUMBERS[kind])
         for name, content in part.result.files.items()
     }
-    files[SETTINGS] = _settings_text(case)
-    for name, table in {**rows, "summary": [summary]}.items():
-        files[f"{name}.parquet"] = encode(table_of(TABLES[name], table))
-    record = _record(case, solution, len(steps), origin, files)
-    files[RECORD] = record.model_dump_json().encode()
-    return _Rendered(Result(record, files), summary, rows["work"])
+    result = packed(record_of(case, solution, len(steps), origin), {**rows, "summary": [summary]}, files)
+    return _Rendered(result, summary, rows["work"])
 
 
 def render(

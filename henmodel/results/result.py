@@ -7,61 +7,58 @@ from typing import TYPE_CHECKING, Any
 
 from henmodel.case.case import Case
 from henmodel.case.network import Network
-from henmodel.network.assessment import assess
+from henmodel.display import Notation
+from henmodel.network.assessment import Assessment, assess
 from henmodel.network.baseline import Baseline
 from henmodel.network.solution import Status
-from henmodel.results import tables
+from henmodel.results.format_1 import completed_rows
+from henmodel.results.network_rows import today_tables
 from henmodel.results.parquet import Row, decode, frame_of, table_of
 from henmodel.results.record import Record
+from henmodel.results.tables import TABLES
+from henmodel.results.work import doubts, operation_rows, work_rows
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from henmodel.advice.binding import BindingLimit
+    from henmodel.advice.projects import Project
+
 RECORD = "henmodel.json"
 SETTINGS = "resolved_settings.yaml"
-TABLES = {
-    "summary": tables.SUMMARY,
-    "exchangers": tables.EXCHANGERS,
-    "pipes": tables.PIPES,
-    "work": tables.WORK,
-    "utilities": tables.UTILITIES,
-    "alternatives": tables.ALTERNATIVES,
-    "turnarounds": tables.TURNAROUNDS,
-}
 FIRST_NUMBERS = {"alternatives": 2, "turnarounds": 1}
 
 
-class Result:
-    """One scenario's result. Each table is decoded when it is first used; docs/results.md has the columns."""
+def _under(prefix: str, files: Mapping[str, bytes]) -> dict[str, bytes]:
+    return {name.removeprefix(prefix): data for name, data in files.items() if name.startswith(prefix)}
 
-    def __init__(self, record: Record, files: Mapping[str, bytes]) -> None:
-        self.record = record
-        self.files = files
 
-    def __repr__(self) -> str:
-        return f"<Result of {self.case.name!r}: {self.status}>"
+class NetworkTables:
+    """The tables of a whole result or of one of its periods. Each is decoded when it is first used."""
 
-    @property
-    def status(self) -> Status:
-        return self.record.status
+    def __init__(self, record: Record, files: Mapping[str, bytes], period: str | None = None) -> None:
+        self.record, self.files, self.period = record, files, period
 
     @property
     def case(self) -> Case:
         """The case as it was solved."""
-        return self.record.case
+        return self.record.case if self.period is None else self.record.case.in_period(self.period)
 
     @property
     def network(self) -> Network | None:
-        return next(iter(self.record.networks), None)
+        best = next(iter(self.record.networks), None)
+        return best if best is None or self.period is None else best.in_period(self.period)
 
-    @property
-    def provenance(self) -> dict[str, Any]:
-        return self.record.provenance.model_dump()
+    def _stored(self, name: str) -> Any:
+        content = self.files.get(f"{name}.parquet")
+        return table_of(TABLES[name], ()) if content is None else decode(content)
 
     def _table(self, name: str) -> Any:
-        if f"{name}.parquet" not in self.files:
-            return table_of(TABLES[name], ())
-        return decode(self.files[f"{name}.parquet"])
+        if self.record.format_version > 1:
+            return self._stored(name)
+        return table_of(
+            TABLES[name], completed_rows(name, self.record, lambda n: self._stored(n).to_pylist())
+        )
 
     def rows(self, table: str) -> list[dict[str, Any]]:
         """A table without pandas. An empty cell is NaN in a column of real numbers, and otherwise None."""
@@ -75,10 +72,6 @@ class Result:
         ]
 
     @cached_property
-    def summary(self) -> dict[str, Any]:
-        return self.rows("summary")[0]
-
-    @cached_property
     def exchangers(self) -> "pd.DataFrame":
         return frame_of(self._table("exchangers"))
 
@@ -87,37 +80,124 @@ class Result:
         return frame_of(self._table("pipes"))
 
     @cached_property
-    def work(self) -> "pd.DataFrame":
-        return frame_of(self._table("work"))
+    def streams(self) -> "pd.DataFrame":
+        return frame_of(self._table("streams"))
 
     @cached_property
     def utilities(self) -> "pd.DataFrame":
         return frame_of(self._table("utilities"))
 
     @cached_property
+    def _today(self) -> dict[str, list[Row]]:
+        return today_tables(self.record.base or self.record.case, self.period)
+
+    @cached_property
+    def today_exchangers(self) -> "pd.DataFrame":
+        return frame_of(table_of(TABLES["exchangers"], self._today["exchangers"]))
+
+    @cached_property
+    def today_pipes(self) -> "pd.DataFrame":
+        return frame_of(table_of(TABLES["pipes"], self._today["pipes"]))
+
+
+class Result(NetworkTables):
+    """One scenario's result; docs/results.md has the columns of its tables."""
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.case.name!r}: {self.status}>"
+
+    @property
+    def status(self) -> Status:
+        return self.record.status
+
+    @property
+    def is_simulation(self) -> bool:
+        return self.record.base is not None
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        return self.record.provenance.model_dump()
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        return self.rows("summary")[0]
+
+    @cached_property
+    def work(self) -> "pd.DataFrame":
+        return frame_of(self._table("work"))
+
+    @cached_property
+    def operation(self) -> "pd.DataFrame":
+        return frame_of(self._table("operation"))
+
+    @cached_property
+    def comparison(self) -> "pd.DataFrame":
+        """Of a simulation: each exchanger beside the base."""
+        return frame_of(self._table("comparison"))
+
+    @cached_property
+    def shortfalls(self) -> "pd.DataFrame":
+        """Of a simulation: what runs out of area or capacity, or misses its target."""
+        return frame_of(self._table("shortfalls"))
+
+    @cached_property
     def plan(self) -> "pd.DataFrame":
         """The turnarounds beside the all-at-once result; no rows if there are none."""
         return frame_of(self._table("turnarounds"))
 
-    @cached_property
-    def today_exchangers(self) -> "pd.DataFrame":
-        baseline = Baseline(self.case)
-        today = assess(baseline, self.case.today, baseline.rating) if self.case.is_retrofit else None
-        rows: list[Row] = [] if today is None else tables.exchanger_rows(baseline, today)
-        return frame_of(table_of(tables.EXCHANGERS, rows))
+    def work_in(self, show: Notation) -> list[Row]:
+        """The work, described in the reader's units."""
+        return work_rows(self.rows("exchangers"), self.rows("streams"), show)
+
+    def operation_in(self, show: Notation) -> list[Row]:
+        return operation_rows(self.case, self.rows("exchangers"), show)
 
     @cached_property
-    def today_pipes(self) -> "pd.DataFrame":
-        return frame_of(table_of(tables.PIPES, tables.pipe_rows(self.case.today)))
+    def baseline(self) -> Baseline:
+        return Baseline(self.case)
 
-    def _part(self, prefix: str) -> "Result":
-        files = {
-            name.removeprefix(prefix): data for name, data in self.files.items() if name.startswith(prefix)
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What to doubt in the design. Those about its input are the case's."""
+        show = Notation.of(self.case.settings, ascii_only=True)
+        return tuple(doubts(self.baseline, self.rows("exchangers"), self.rows("streams"), show))
+
+    @cached_property
+    def assessment(self) -> Assessment | None:
+        """The design, rated afresh; None if there is none."""
+        return None if self.network is None or self.is_simulation else assess(self.baseline, self.network)
+
+    @cached_property
+    def projects(self) -> tuple["Project", ...]:
+        """The parts of the work that can be built independently, in the order in which to build them."""
+        from henmodel.advice.projects import find_projects
+
+        if self.assessment is None or not self.case.is_retrofit:
+            return ()
+        return tuple(find_projects(self.baseline, self.assessment))
+
+    @cached_property
+    def binding_limits(self) -> tuple["BindingLimit", ...]:
+        """The limits that hold the design back, and what easing each is worth."""
+        if self.assessment is None:
+            return ()
+        from henmodel.advice.binding import binding_limits  # It loads the kernel.
+
+        return tuple(binding_limits(self.baseline, self.assessment))
+
+    @cached_property
+    def periods(self) -> dict[str, NetworkTables]:
+        """How the design runs in each period; empty for a case without any."""
+        return {
+            period.name: NetworkTables(
+                self.record, _under(f"periods/{period.name}/", self.files), period.name
+            )
+            for period in self.case.periods
         }
-        return Result(Record.model_validate_json(files[RECORD]), files)
 
     def _parts(self, kind: str, count: int) -> tuple["Result", ...]:
-        return tuple(self._part(f"{kind}/{FIRST_NUMBERS[kind] + k}/") for k in range(count))
+        parts = (_under(f"{kind}/{FIRST_NUMBERS[kind] + k}/", self.files) for k in range(count))
+        return tuple(Result(Record.model_validate_json(files[RECORD]), files) for files in parts)
 
     @cached_property
     def alternatives(self) -> tuple["Result", ...]:

@@ -10,7 +10,8 @@ from henmodel.network.solution import Solution
 from henmodel.results.files import FORMAT_VERSION, put_files, read_files, remove_if_empty
 from henmodel.results.record import Record
 from henmodel.results.render import render
-from henmodel.results.result import FIRST_NUMBERS, RECORD, SETTINGS, TABLES, Result
+from henmodel.results.result import FIRST_NUMBERS, RECORD, SETTINGS, Result
+from henmodel.results.tables import PERIOD_TABLES, TABLES
 
 __all__ = [
     "FORMAT_VERSION",
@@ -22,11 +23,22 @@ __all__ = [
     "write_result",
 ]
 
+REPORTS = ("report.html", "report.xlsx")
+"""Written later, from the result. They would be out of date beside another."""
+
 
 def _clear(folder: Path) -> None:
     """The record and the summary go first, so that what an interruption leaves is not taken for a result."""
-    for name in (RECORD, *(f"{table}.parquet" for table in TABLES), SETTINGS):
+    for name in (RECORD, *(f"{table}.parquet" for table in TABLES), SETTINGS, *REPORTS):
         (folder / name).unlink(missing_ok=True)
+    periods = [] if (folder / "periods").is_symlink() else (folder / "periods").glob("*/")
+    for period in [
+        path for path in periods if not path.is_symlink() and (path / "exchangers.parquet").exists()
+    ]:
+        for table in PERIOD_TABLES:
+            (period / f"{table}.parquet").unlink(missing_ok=True)
+        remove_if_empty(period)
+        remove_if_empty(period.parent)
     for kind in FIRST_NUMBERS:
         parts = [path for path in (folder / kind).glob("*/") if path.name.isdigit() and not path.is_symlink()]
         for part in parts:

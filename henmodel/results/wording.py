@@ -1,16 +1,15 @@
-"""A network's work and pipework in an engineer's words."""
+"""A network's pipework in an engineer's words."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from henmodel.case.network import SUPPLY, TARGET, Network
-from henmodel.results.parquet import Row
 
 WHOLE_FLOW = 1 - 1e-6
 
 
 def counted(count: int, noun: str) -> str:
-    plural = "es" if noun.endswith("ch") else "s"
+    plural = "es" if noun.endswith(("ch", "ss")) else "s"
     return f"{count:,} {noun}{'' if count == 1 else plural}"
 
 
@@ -47,32 +46,3 @@ def places(network: Network) -> dict[tuple[str, str], str]:
             words.append(f"on a branch with {flow:.1%} of the flow")
         found[stream, name] = ", ".join(words)
     return found
-
-
-def _area_work(row: Row) -> str:
-    before, after = row["area_before_m2"], row["area_after_m2"]
-    change, sizes = f"{abs(after - before):,.1f} m2", f"({before:,.1f} to {after:,.1f} m2)"
-    shells = counted(row["new_shells"], "new shell")
-    return {
-        "new": f"build {after:,.1f} m2 in {counted(row['new_shells'], 'shell')}",
-        "keep": "",
-        "reduce": f"take {change} out of use {sizes}",
-        "add_area": f"add {change} inside its shells {sizes}",
-        "add_shells": f"add {change} in {shells} {sizes}",
-        "add_area_and_shells": f"add {change}, inside its shells and in {shells} {sizes}",
-        "remove": "take out of service",
-    }[row["area_action"]]
-
-
-def describe_work(row: Row) -> str:
-    """What is done to the exchanger of one row of `exchangers.parquet`; empty if nothing."""
-    parts = (
-        f"move from {row['hot_before']} / {row['cold_before']}" if row["relocated"] else "",
-        _area_work(row),
-        "repipe, as its place among the other exchangers changes" if row["repiped"] else "",
-    )
-    return "; ".join(filter(None, parts))
-
-
-def describe_split(count: int) -> str:
-    return f"add {counted(count, 'branch')}"
