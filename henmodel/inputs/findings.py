@@ -9,6 +9,7 @@ from henmodel.errors import InputError
 
 MOST_FAULTS_SHOWN = 200
 MOST_CHOICES_SHOWN = 12
+MOST_NAMES_SHOWN = 5
 
 
 def printable(text: str) -> str:
@@ -35,22 +36,37 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     return f"use one of {', '.join(names[:MOST_CHOICES_SHOWN])}{more}" if names else "the case has none"
 
 
+def listed(names: Iterable[str]) -> str:
+    """The first few, and how many more."""
+    distinct = list(dict.fromkeys(names))
+    rest = len(distinct) - MOST_NAMES_SHOWN
+    return ", ".join(distinct[:MOST_NAMES_SHOWN]) + f" and {rest:,} more" * (rest > 0)
+
+
 @dataclass
 class Findings:
     """Each line reads `place: cause; remedy`."""
 
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    gaps: list[str] = field(default_factory=list)
+    """The faults that only say what is missing, and so leave the energy targets to be found."""
 
     def fault(self, place: str, text: str) -> None:
         self.faults.append(printable(f"{place}: {text}"))
 
+    def gap(self, place: str, text: str) -> None:
+        self.fault(place, text)
+        self.gaps.append(self.faults[-1])
+
     def warn(self, place: str, text: str) -> None:
-        self.warnings.append(printable(f"{place}: {text}"))
+        if (line := printable(f"{place}: {text}")) not in self.warnings[-1:]:
+            self.warnings.append(line)
 
     def extend(self, other: "Findings") -> None:
         self.faults += other.faults
         self.warnings += other.warnings
+        self.gaps += other.gaps
 
     @contextmanager
     def catching(self) -> Iterator[None]:

@@ -1,187 +1,244 @@
-"""Find a case's tables and settings: in a folder of files, or in the sheets of one workbook."""
+"""A case's tables and settings, from a folder, a workbook, a lone table or another program's file."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from functools import partial
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from henmodel.errors import InputError
-from henmodel.inputs.findings import Findings, closest
+from henmodel.inputs.findings import Findings, closest, listed, quoted
+from henmodel.inputs.formats import openhens, openpinch
+from henmodel.inputs.locations import Locations, locate
+from henmodel.inputs.settings_sheet import read_settings_sheet
+from henmodel.inputs.size_limits import MAX_EXCHANGERS, MAX_SEGMENTS, MAX_UTILITIES
+from henmodel.inputs.tables.body import read_body
 from henmodel.inputs.tables.columns import TABLES, squeezed
-from henmodel.inputs.tables.headers import header_score
-from henmodel.inputs.tables.sheets import Cell, Sheet, Workbook, read_csv
-from henmodel.inputs.yaml_text import parse_yaml, read_yaml
+from henmodel.inputs.tables.delimited import read_csv
+from henmodel.inputs.tables.rows import TO_FILL_IN, Row
+from henmodel.inputs.tables.sheets import HEADER_SEARCH_ROWS, Sheet, count_numerals
+from henmodel.inputs.tables.vocabulary import IGNORE, Vocabulary, as_mapped
+from henmodel.inputs.tables.workbooks import WORKBOOK_SUFFIXES, Workbook
+from henmodel.inputs.tidy import Tables, tidy
+from henmodel.inputs.yaml_text import read_yaml
 
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
-SETTINGS_FILES = ("case.yaml", "case.yml")
-_STEMS = {"streams": "stream", "utilities": "utilit", "exchangers": "exchanger", "pipes": "pipe"}
+REQUIRED_SETTINGS = ("dt_min", "costs.new_unit", "costs.new_area_per_m2")
+_MOST_ROWS = {"streams": MAX_SEGMENTS, "utilities": MAX_UTILITIES, "exchangers": MAX_EXCHANGERS}
+_UTILITY_KINDS = ("hotutility", "coldutility")
+_MOST_SHEETS_SEARCHED = 20
+_CLEAR_SCORE = 4
+Sheets = dict[str, Sheet | None]
+"""The tables that are present; None for one that could not be read."""
 
 
 @dataclass
 class Sources:
     name: str
-    sheets: dict[str, Sheet | None] = field(default_factory=dict)
-    """The tables that are present; None for one that could not be read."""
+    paths: list[Path]
+    tables: Tables = field(default_factory=dict)
+    """Every table: empty if it is optional and absent, and None if it can't be read."""
     settings: dict[str, Any] | None = None
     settings_place: str = ""
-    paths: list[Path] = field(default_factory=list)
+    implied: dict[str, Any] = field(default_factory=dict)
+    """What another program's file says of the settings. The case's own outrank it."""
+    is_foreign: bool = False
+
+    @property
+    def sheets(self) -> Any:
+        return {t: rows for t, rows in self.tables.items() if rows != []}
+
+    def given(self, overrides: Mapping[str, Any] | None) -> dict[str, Any]:
+        """The settings by dotted key, as typed: for what must be known before they can be validated."""
+        given: dict[str, Any] = {}
+        for layer in (self.implied, self.settings or {}, overrides or {}):
+            given |= _dotted(layer)
+        return {key: value for key, value in given.items() if value is not None}
 
 
-def _pick(place: Path, table: str, stem: str, titles: dict[str, str], findings: Findings) -> str | None:
-    """The file or sheet that holds a table. `titles` gives each one's name without its suffix."""
-    exact = [name for name, title in titles.items() if squeezed(title) == table]
-    found = exact or [name for name, title in titles.items() if stem in squeezed(title)]
-    if len(found) > 1:
-        findings.fault(str(place), f"{' and '.join(found)} may each be the {table} table; keep one")
-    elif found and not exact:
-        findings.warn(str(place), f"{found[0]} is read as the {table} table")
-    return found[0] if found else None
+def _dotted(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in values.items():
+        path = f"{prefix}{key}"
+        if isinstance(value, Mapping):
+            yield from _dotted(value, f"{path}.")
+        else:
+            section, dot, rest = path.partition(".")
+            is_by_name = squeezed(section) in ("columns", "prices", "emissions")
+            tidied = [part.strip().lower().replace(" ", "_").replace("-", "_") for part in (section, rest)]
+            yield tidied[0] + dot + (rest if is_by_name else tidied[1]), value
 
 
-def _pick_tables(place: Path, titles: dict[str, str], form: str, findings: Findings) -> dict[str, str]:
-    """`form` says what a table is called here, with {} for its name."""
-    picked: dict[str, str] = {}
-    for table, stem in _STEMS.items():
-        free = {name: title for name, title in titles.items() if name not in picked.values()}
-        free = {name: title for name, title in free.items() if squeezed(title) not in TABLES.keys() - {table}}
-        near = closest(table, free)
-        if name := _pick(place, table, stem, free, findings):
-            picked[table] = name
-        elif table in ("streams", "utilities") or near:
-            remedy = f"rename {near} if that is it" if near else "add it"
-            report = findings.fault if table != "pipes" else findings.warn
-            report(str(place), f"there is no {form.format(table)}; {remedy}")
-    return picked
+def section_of(given: Mapping[str, Any], section: str) -> dict[str, Any]:
+    return {key[len(section) + 1 :]: value for key, value in given.items() if key.startswith(f"{section}.")}
 
 
-def _warn_of_unread(place: Path, sources: Sources, unread: Iterable[str], findings: Findings) -> None:
-    if "exchangers" not in sources.sheets and (names := ", ".join(unread)):
-        findings.warn(
-            str(place), f"no table is called exchangers, so this is a new design; {names} is not read"
-        )
+def _filled_in(values: dict[str, Any]) -> dict[str, Any]:
+    return {k: _filled_in(v) if isinstance(v, dict) else v for k, v in values.items() if v != TO_FILL_IN}
 
 
-def _read_table_file(path: Path, table: str) -> Sheet:
-    if path.suffix.lower() not in WORKBOOK_SUFFIXES:
-        return read_csv(path, partial(header_score, columns=TABLES[table]))
-    workbook = Workbook(path)
+def _read_settings(found: Locations, sources: Sources, findings: Findings) -> None:
+    with findings.catching():
+        if found.workbook and found.settings_title:
+            sheet = found.workbook.sheet(found.settings_title)
+            sources.settings, sources.settings_place = read_settings_sheet(sheet, findings), sheet.place
+        elif found.settings_files[1:]:
+            findings.fault(
+                str(found.settings_files[0].parent), "it has both case.yaml and case.yml; keep one"
+            )
+        elif found.settings_files:
+            sources.settings_place = str(found.settings_files[0])
+            sources.settings = read_yaml(found.settings_files[0])
+    sources.settings = sources.settings and _filled_in(sources.settings)
+
+
+def _mapping(given: Mapping[str, Any], findings: Findings) -> dict[str, str]:
+    mapping = {header: str(ours) for header, ours in section_of(given, "columns").items()}
+    every = [column for columns in TABLES.values() for column in columns]
+    for header, ours in mapping.items():
+        if ours.lower() != IGNORE and not as_mapped(header, ours, every):
+            near = closest(ours, (column.key for column in every))
+            remedy = f"did you mean {near}?" if near else f"write one such as t_in_c or Ts (°F), or {IGNORE}"
+            findings.fault(f"columns.{header}", f"{quoted(ours)} is not one of our columns; {remedy}")
+    return mapping
+
+
+def _open(found: Locations, table: str, mapping: Mapping[str, str], encoding: str | None) -> Sheet:
+    where = found.tables[table]
+    if isinstance(where, str):
+        assert found.workbook is not None
+        return found.workbook.sheet(where)
+    if where.suffix.lower() not in WORKBOOK_SUFFIXES:
+        return read_csv(where, Vocabulary(TABLES[table], mapping).score, encoding)
+    workbook = Workbook(where)
     titles = [title for title in workbook.titles if squeezed(title) == table] or workbook.titles
     if len(titles) != 1:
-        raise InputError(f"{path}: it has {len(titles)} sheets; call the one to be read {table}")
+        raise InputError(f"{where}: it has {len(titles)} sheets; call the one to be read {table}")
     return workbook.sheet(titles[0])
 
 
-def _read_settings_file(folder: Path, files: list[Path], sources: Sources, findings: Findings) -> None:
-    found = [file for file in files if file.name.lower() in SETTINGS_FILES]
-    if len(found) != 1:
-        problem = (
-            "both case.yaml and case.yml; keep one" if found else "no case.yaml; add one with the settings"
-        )
-        findings.fault(str(folder), f"it has {problem}")
-        return
-    sources.paths += found
-    sources.settings_place = str(found[0])
-    with findings.catching():
-        sources.settings = read_yaml(found[0])
-
-
-def _setting_value(cell: Cell, place: str, key: str) -> Any:
-    if cell.problem:
-        raise InputError(f"{place}: {cell.problem}")
-    if cell.number is None:
-        return parse_yaml(cell.text, place, key)
-    if cell.text.endswith("%"):
-        return cell.number / 100
-    return int(cell.number) if cell.number.is_integer() else cell.number
-
-
-def _read_settings_sheet(sheet: Sheet, findings: Findings) -> dict[str, Any] | None:
-    """A column of dotted keys under `setting`, and one of YAML values under `value`."""
-    labels = {number: [squeezed(cell.text) for cell in cells] for number, cells in sheet.rows.items()}
-    keys = ("setting", "settings", "key", "parameter", "name")
-    top = next((n for n, row in labels.items() if "value" in row and set(row) & set(keys)), None)
-    if top is None:
-        findings.fault(sheet.place, "it has no header row; head its columns setting and value")
+def _stream_sheet(found: Locations, mapping: Mapping[str, str], findings: Findings) -> Sheet | None:
+    """In a workbook that has no sheet of that name: the first that looks most like a stream table."""
+    workbook, vocabulary = found.workbook, Vocabulary(TABLES["streams"], mapping)
+    taken = {*found.tables.values(), found.settings_title}
+    titles = [title for title in workbook.titles if title not in taken] if workbook else []
+    scored: dict[str, tuple[int, Sheet]] = {}
+    for title in titles[:_MOST_SHEETS_SEARCHED] if workbook else ():
+        with (Findings() if titles[1:] else findings).catching():
+            assert workbook is not None
+            sheet = workbook.sheet(title)
+            top = list(sheet.rows.values())[:HEADER_SEARCH_ROWS]
+            if any(count_numerals(cells) > 2 for cells in top) or not titles[1:]:
+                scored[title] = min(max(map(vocabulary.score, top), default=0), _CLEAR_SCORE), sheet
+    if not scored:
         return None
-    columns = next(labels[top].index(key) for key in keys if key in labels[top]), labels[top].index("value")
-    values: dict[str, Any] = {}
-    first_rows: dict[str, int] = {}
-    for number, cells in sheet.rows.items():
-        key, value = (cells[k] if k < len(cells) else Cell("") for k in columns)
-        place = f"{sheet.place}, row {number}"
-        if number <= top or not value.text or key.text.startswith("#") or labels[number] == labels[top]:
+    best = max(scored, key=lambda title: scored[title][0])
+    if others := [title for title in titles if title != best]:
+        cause = f"{best} is read as the streams table, and not {listed(others)}"
+        findings.warn(str(found.path), f"{cause}; to choose another, call it streams")
+    return scored[best][1]
+
+
+def _split_off_utilities(sheets: Sheets) -> bool:
+    """From a stream table whose rows say hot utility or cold utility."""
+    sheet = sheets.get("streams")
+    if sheet is None or "utilities" in sheets:
+        return False
+    data = {number for number, cells in sheet.rows.items() if count_numerals(cells) > 1}
+    utility = {n for n in data if any(squeezed(cell.text) in _UTILITY_KINDS for cell in sheet.rows[n])}
+    for table, left_out in (("streams", utility), ("utilities", data - utility)) if utility else ():
+        sheets[table] = replace(
+            sheet, rows={n: cells for n, cells in sheet.rows.items() if n not in left_out}
+        )
+    return bool(utility)
+
+
+def _rows(table: str, sheet: Sheet, vocabulary: Vocabulary, findings: Findings) -> list[Row] | None:
+    rows = read_body(sheet, vocabulary, findings)
+    if rows == [] and table == "exchangers":
+        findings.warn(sheet.place, "it lists no exchangers, so this is a new design")
+    elif rows == [] and table != "pipes":
+        report = findings.gap if table == "utilities" else findings.fault
+        report(sheet.place, f"it lists no {table}; add a row for each below the header")
+        return None
+    elif rows and table in _MOST_ROWS and len(rows) > _MOST_ROWS[table]:
+        cause = f"its {len(rows):,} rows are above the limit of {_MOST_ROWS[table]:,}"
+        findings.fault(sheet.place, f"{cause}; study the plant in parts")
+        return None
+    return rows
+
+
+def _tables(sheets: Sheets, mapping: Mapping[str, str], is_loose: bool, findings: Findings) -> Tables:
+    others = {"streams": TABLES["utilities"], "utilities": TABLES["streams"]}
+    is_shared = _split_off_utilities(sheets)
+    tables: Tables = {}
+    for table, columns in TABLES.items():
+        sheet = sheets.get(table)
+        if sheet is None:
+            tables[table] = None if table in sheets or table in others else []
             continue
-        if not key.text:
-            findings.fault(place, "it has a value and no setting; name the setting or clear the row")
-        elif first_rows.setdefault(key.text, number) != number:
-            findings.fault(place, f"{key.text} is already given in row {first_rows[key.text]}; keep one")
-        else:
-            with findings.catching():
-                values[key.text] = _setting_value(value, place, key.text)
-    return values
+        if is_loose:
+            columns = tuple(replace(c, zero_is_blank=c.key == "h_kw_m2k") for c in columns)
+        vocabulary = Vocabulary(columns, {**sheet.columns, **mapping}, others.get(table, ()) * is_shared)
+        tables[table] = _rows(table, sheet, vocabulary, findings)
+    texts = {
+        cell.text for s in sheets.values() if s for cells in s.rows.values() for cell in cells if mapping
+    }
+    for header in mapping.keys() - set(map(Vocabulary((), mapping).entry, texts)):
+        findings.warn(f"columns.{header}", "no table has that header")
+    return tables
 
 
-def _listing(folder: Path) -> list[Path]:
-    try:
-        return sorted(file for file in folder.iterdir() if not file.name.startswith((".", "~$")))
-    except OSError as error:
-        raise InputError(f"{folder}: it can't be read ({error.strerror}); check the path") from None
-
-
-def _from_workbook(path: Path, name: str, findings: Findings) -> Sources:
-    workbook, sources = Workbook(path), Sources(name, paths=[path])
-    titles = {title: title for title in workbook.titles}
-    picked = _pick_tables(path, titles, "sheet called {}", findings)
-    for table, title in picked.items():
-        sources.sheets[table] = None
-        with findings.catching():
-            sources.sheets[table] = workbook.sheet(title)
-    beside = [file for file in _listing(path.parent) if file.name.lower() in SETTINGS_FILES]
-    if settings_title := _pick(path, "settings", "setting", titles, findings):
-        with findings.catching():
-            sheet = workbook.sheet(settings_title)
-            sources.settings, sources.settings_place = _read_settings_sheet(sheet, findings), sheet.place
-        for file in beside:
-            findings.warn(str(file), f"it is not read, as {path.name} has its own settings sheet")
-    elif beside:
-        _read_settings_file(path.parent, beside, sources, findings)
+def _report_absent(
+    found: Locations, sheets: Sheets, sources: Sources, given: Mapping[str, Any], findings: Findings
+) -> None:
+    place = str(found.path)
+    if "streams" not in sheets:
+        findings.fault(place, f"there is no {found.table_form.format('streams')}; add it")
+    if "utilities" not in sheets:
+        remedy = (
+            "add it" if found.path.is_dir() else "henmodel init DIR --from this file makes one to fill in"
+        )
+        findings.gap(place, f"there is no {found.table_form.format('utilities')}; {remedy}")
+    if found.settings_files or found.settings_title:
+        return
+    if (
+        sources.is_foreign
+        or given.keys() & set(REQUIRED_SETTINGS)
+        or not (found.workbook or found.path.is_dir())
+    ):
+        sources.settings = {}
+    elif found.workbook:
+        findings.gap(place, "there is no sheet called settings; add one, or put a case.yaml beside it")
     else:
-        findings.fault(str(path), "there is no sheet called settings; add one, or put a case.yaml beside it")
-    read = {*picked.values(), settings_title}
-    _warn_of_unread(path, sources, (t for t in titles if t not in read and squeezed(t) != "help"), findings)
-    return sources
+        findings.gap(place, "it has no case.yaml; add one with the settings")
 
 
-def _from_folder(folder: Path, findings: Findings) -> Sources:
-    files, name = _listing(folder), folder.resolve().name
-    titles = {file.name: file.stem for file in files if file.suffix.lower() in TABLE_SUFFIXES}
-    workbooks = [file for file in files if file.suffix.lower() in WORKBOOK_SUFFIXES]
-    has_streams = any(squeezed(title) == "streams" for title in titles.values())
-    if len(workbooks) == 1 and (not has_streams or len(titles) == 1):
-        return _from_workbook(workbooks[0], name, findings)
-    if not any(stem in squeezed(title) for title in titles.values() for stem in _STEMS.values()):
-        remedy = "name one of its workbooks" if workbooks else "give a folder with streams.csv, or a workbook"
-        raise InputError(f"{folder}: there is no case here; {remedy}")
-    sources = Sources(name)
-    picked = _pick_tables(folder, titles, "{}.csv", findings)
-    for table, file_name in picked.items():
-        sources.paths.append(folder / file_name)
-        sources.sheets[table] = None
+def read_sources(path: Path, findings: Findings, overrides: Mapping[str, Any] | None = None) -> Sources:
+    """InputError if `path` holds no case at all. Of `overrides`, only those on how files are read count."""
+    found = locate(path, findings)
+    sources = Sources(found.name, found.paths, is_foreign=found.is_openpinch)
+    _read_settings(found, sources, findings)
+    given = sources.given(overrides)
+    mapping, encoding = _mapping(given, findings), str(given["encoding"]) if "encoding" in given else None
+    sheets: Sheets = dict.fromkeys(found.tables)
+    options, costs = {}, None
+    for table in found.tables:
         with findings.catching():
-            sources.sheets[table] = _read_table_file(folder / file_name, table)
-    _read_settings_file(folder, files, sources, findings)
-    _warn_of_unread(folder, sources, (file for file in titles if file not in picked.values()), findings)
+            sheets[table] = _open(found, table, mapping, encoding)
+    if found.is_openpinch:
+        own, options = (
+            openpinch.read_workbook(found.workbook) if found.workbook else openpinch.read_json(path, findings)
+        )
+        sheets |= own
+    elif "streams" not in sheets and (sheet := _stream_sheet(found, mapping, findings)):
+        sheets["streams"] = sheet
+    if (streams := sheets.get("streams")) and "utilities" not in sheets and openhens.is_case(streams):
+        (sheets["streams"], costs), sources.is_foreign = openhens.split(streams), True
+    is_case = "utilities" in sheets and bool(found.settings_files or found.settings_title)
+    is_loose = sources.is_foreign or not (is_case or "exchangers" in sheets)
+    sources.tables = _tables(sheets, mapping, is_loose, findings)
+    if found.is_openpinch:
+        sources.implied = openpinch.adapt(str(found.path), sources.tables, options, findings)
+    tidy(sources.tables, is_loose, findings)
+    if costs:
+        sources.implied = openhens.implied_settings(costs, sources.tables, findings)
+    _report_absent(found, sheets, sources, given, findings)
     return sources
-
-
-def read_sources(path: Path, findings: Findings) -> Sources:
-    """`path` is a folder, its case.yaml, or a workbook. InputError if it holds no case at all."""
-    if path.suffix.lower() in WORKBOOK_SUFFIXES and not path.is_dir():
-        return _from_workbook(path, path.stem, findings)
-    if not path.is_file():
-        return _from_folder(path, findings)
-    if path.name.lower() in SETTINGS_FILES:
-        return _from_folder(path.parent, findings)
-    raise InputError(f"{path}: this is not a case; give a case's folder, or a workbook saved as .xlsx")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from henmodel.errors import InputError
+from henmodel.inputs.code_pages import guess_code_page
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,7 +22,8 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad]")
 @dataclass(frozen=True)
 class Text:
     text: str
-    code_page_assumed: bool
+    guessed_encoding: str
+    """Empty if the file is Unicode, or its encoding was given."""
 
 
 def normalised(text: str) -> str:
@@ -44,7 +46,7 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
     return data
 
 
-def _encoding(data: bytes) -> str:
+def _unicode_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -53,20 +55,23 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        return None
     return "utf-8"
 
 
-def read_text(path: Path, most_bytes: int) -> Text:
-    """UTF-8, UTF-16 or UTF-32, or failing those the Western Windows code page; lines end in a newline."""
+def read_text(path: Path, most_bytes: int, code_page: str | None = None) -> Text:
+    """UTF-8, UTF-16 or UTF-32, or failing those a code page, given or guessed; lines end in a newline."""
     data = read_bytes(path, most_bytes)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: this is a workbook, not text; save it as .xlsx or as CSV UTF-8")
-    encoding = _encoding(data)
+    known = _unicode_encoding(data) or code_page
+    encoding = known or guess_code_page(data)
     try:
-        text = data.decode(encoding, "replace" if encoding == "cp1252" else "strict").rstrip("\0\x1a")
-    except UnicodeDecodeError:
+        text = data.decode(encoding, "strict" if known else "replace").rstrip("\0\x1a")
+    except LookupError:
+        raise InputError(f"encoding: {encoding} is not a code page; write one such as cp1250") from None
+    except UnicodeError:
         raise InputError(f"{path}: it is marked as {encoding} and is not; save it again as UTF-8") from None
     if "\0" in text:
         raise InputError(f"{path}: it holds zero bytes, so it is not plain text; save it again as UTF-8")
-    return Text(re.sub("\r\r?\n|[\r\x85\u2028]", "\n", normalised(text)), encoding == "cp1252")
+    return Text(re.sub("\r\r?\n|[\r\x85\u2028]", "\n", normalised(text)), "" if known else encoding)

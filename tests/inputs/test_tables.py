@@ -116,11 +116,6 @@ def test_a_separator_that_only_other_columns_settle_is_stated(tmp_path):
     assert 'column duty_kw: "1.000" is read as 1000' in case.warnings[0]
 
 
-def test_a_header_garbled_by_its_code_page_says_so(tmp_path):
-    streams = STREAMS.replace("t_in_c", "Ts (°C)").encode("gbk")
-    assert "not UTF-8, which may have garbled its header" in faults(tmp_path, streams=streams)[-1]
-
-
 @pytest.mark.parametrize("extra", ["", ",note"])
 def test_an_unquoted_decimal_comma_does_not_shift_a_row(tmp_path, extra):
     blank = "," * bool(extra)
@@ -195,11 +190,23 @@ def test_names_stay_as_typed(tmp_path, name):
     assert case.streams[name].segments[0].fouling_m2k_kw == 0.01
 
 
-def test_a_western_code_page_is_read_with_a_warning_and_another_is_refused(tmp_path):
-    case = load(tmp_path, streams=STREAMS.replace("\nH,", "\nRohöl,").encode("cp1252"), exchangers=None)
-    assert list(case.streams) == ["Rohöl", "C"] and "Windows-1252" in case.warnings[0]
-    streams = STREAMS.replace("\nH,", "\nНефть,").encode("cp1251")
-    assert "save it as CSV UTF-8" in the_fault(tmp_path, streams=streams, exchangers=None)
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [
+        ("Rohöl", "cp1252"),
+        ("Château à l'eau", "cp1252"),
+        ("Woda chłodząca", "cp1250"),
+        ("Нефть", "cp1251"),
+        ("Ατμός", "cp1253"),
+        ("ナフサ", "cp932"),
+        ("原油", "gbk"),
+        ("Kühlwasser", "cp850"),
+    ],
+)
+def test_a_code_page_is_guessed_with_a_warning(tmp_path, name, page):
+    streams = STREAMS.replace("\nH,", f"\n{name},").replace("t_in_c", "Ts (°C)").encode(page)
+    case = load(tmp_path, streams=streams, exchangers=None)
+    assert list(case.streams) == [name, "C"] and f'if "{name}" is misspelt' in case.warnings[0]
 
 
 def test_a_reference_may_differ_in_letter_case(tmp_path):
@@ -251,10 +258,10 @@ def test_file_names_in_other_case_and_a_near_miss(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("absent", "No such file"), (".", "no case here"), ("a.xls", "saved as .xlsx")]
+    ("name", "cause"), [("absent", "No such file"), (".", "no case here"), ("a.doc", "ends in .csv")]
 )
 def test_a_path_that_holds_no_case(tmp_path, name, cause):
-    (tmp_path / "a.xls").write_text("old")
+    (tmp_path / "a.doc").write_text("old")
     with pytest.raises(InputError, match=cause):
         load_case(tmp_path / name)
 

@@ -7,12 +7,13 @@ from itertools import pairwise
 from typing import Any
 
 from henmodel.case.streams import Kind, Segment, Stream
-from henmodel.inputs.findings import Findings
+from henmodel.inputs.findings import Findings, listed, quoted
+from henmodel.inputs.tables.columns import HEAT_COLUMNS
 from henmodel.inputs.tables.rows import Row
 
 AGREEMENT = 0.01
+ROUNDING = 1e-6
 SAME_TEMPERATURE_K = 1e-6
-HEAT_COLUMNS = ("cp_kw_k", "duty_kw", "specific_heat_kj_kgk", "latent_heat_kj_kg")
 
 
 def rows_by_stream(rows: list[Row], findings: Findings) -> dict[str, list[Row]]:
@@ -31,16 +32,24 @@ def rows_by_stream(rows: list[Row], findings: Findings) -> dict[str, list[Row]]:
     return grouped
 
 
-def _direction(row: Row) -> Kind | None:
+def direction(row: Row) -> Kind | None:
     rise_k = row.get("t_out_c") - row.get("t_in_c")
     return None if abs(rise_k) < SAME_TEMPERATURE_K else "cold" if rise_k > 0 else "hot"
+
+
+def has_no_heat(row: Row) -> bool:
+    """It says so with a zero, which is not the same as saying nothing."""
+    given = [row.get(key) for key in HEAT_COLUMNS if key in row.values]
+    if row.get("mass_flow_kg_s") == 0:
+        return not (row.get("cp_kw_k") or row.get("duty_kw"))
+    return bool(given) and not any(given)
 
 
 def stated_kind(name: str, rows: list[Row], findings: Findings) -> Kind | None:
     """What the temperatures and the kind column say; a disagreement is reported in its row."""
     kind: Kind | None = None
     for row in rows:
-        for key, said in (("t_out_c", _direction(row)), ("kind", row.get("kind"))):
+        for key, said in (("t_out_c", direction(row)), ("kind", row.get("kind"))):
             if said and kind and said != kind:
                 row.fault(
                     key,
@@ -54,21 +63,21 @@ def stated_kind(name: str, rows: list[Row], findings: Findings) -> Kind | None:
 
 def _duties_kw(row: Row, flow_kg_s: float | None) -> Iterator[tuple[str, float]]:
     """The segment's duty by each way in which the row gives it."""
-    span_k = abs(row.get("t_in_c") - row.get("t_out_c")) if _direction(row) else 0.0
+    span_k = abs(row.get("t_in_c") - row.get("t_out_c")) if direction(row) else 0.0
     if span_k and "cp_kw_k" in row.values:
         yield "cp_kw_k", row.get("cp_kw_k") * span_k
     if "duty_kw" in row.values:
         yield "duty_kw", abs(row.get("duty_kw"))
-    if flow_kg_s and span_k and "specific_heat_kj_kgk" in row.values:
+    if flow_kg_s is not None and span_k and "specific_heat_kj_kgk" in row.values:
         yield "specific_heat_kj_kgk", flow_kg_s * row.get("specific_heat_kj_kgk") * span_k
-    if flow_kg_s and "latent_heat_kj_kg" in row.values:
+    if flow_kg_s is not None and "latent_heat_kj_kg" in row.values:
         yield "latent_heat_kj_kg", flow_kg_s * row.get("latent_heat_kj_kg")
 
 
 def _segment(name: str, row: Row, flow_kg_s: float | None, findings: Findings) -> Segment | None:
     duties_kw = dict(_duties_kw(row, row.get("mass_flow_kg_s", flow_kg_s)))
     if not duties_kw:
-        if _direction(row) is None:
+        if direction(row) is None:
             cause = f"{name} starts and ends at one temperature; give the duty of its condensing or boiling"
             row.fault("duty_kw", cause, findings)
         else:
@@ -78,6 +87,8 @@ def _segment(name: str, row: Row, flow_kg_s: float | None, findings: Findings) -
             )
             row.fault(key, f"the heat of {name} is not given; {remedy}", findings)
         return None
+    # Sheets often pad the columns that a row doesn't use with zeros.
+    duties_kw = {key: kw for key, kw in duties_kw.items() if kw or key in ("cp_kw_k", "duty_kw")} or duties_kw
     (first, duty_kw), *others = duties_kw.items()
     if duty_kw == 0:
         row.fault(first, "the duty is zero; give a positive one or remove the row", findings)
@@ -85,7 +96,10 @@ def _segment(name: str, row: Row, flow_kg_s: float | None, findings: Findings) -
         if not math.isclose(duty_kw, other_kw, rel_tol=AGREEMENT):
             cause = f"it makes {other_kw:,.1f} kW, and {row.headers[first]} makes {duty_kw:,.1f} kW"
             row.fault(key, f"{cause}; mend one or leave it empty", findings)
-    end_c = row.get("t_out_c" if _direction(row) else "t_in_c")
+        elif not math.isclose(duty_kw, other_kw, rel_tol=ROUNDING):
+            cause = f"in some rows it is up to {AGREEMENT:.0%} from what {row.headers[first]} makes, which is used"
+            findings.warn(f"{row.sheet}, column {row.headers[key]}", cause)
+    end_c = row.get("t_out_c" if direction(row) else "t_in_c")
     return Segment(row.get("t_in_c"), end_c, duty_kw, row.get("h_kw_m2k"), row.get("fouling_m2k_kw", 0.0))
 
 
@@ -160,6 +174,24 @@ def _check_duty_signs(
         row.fault("duty_kw", f"{row.get('duty_kw'):g} kW is negative; give a positive number", findings)
 
 
+def _warn_of_unused_flows(grouped: Mapping[str, list[Row]], findings: Findings) -> None:
+    """A cp beside a mass flow is often a specific heat under the wrong unit."""
+    rows = [
+        row
+        for own in grouped.values()
+        for row in own
+        if row.get("mass_flow_kg_s") and row.get("cp_kw_k")
+        if row.values.keys().isdisjoint(("specific_heat_kj_kgk", "duty_kw"))
+    ]
+    if rows:
+        flow, names = quoted(rows[0].headers["mass_flow_kg_s"]), listed(r.get("stream") for r in rows)
+        findings.warn(
+            rows[0].at("cp_kw_k"),
+            f"it is read as the whole stream's heat capacity, so the mass flow {flow} is not used for {names}; "
+            "if it is a specific heat, give its unit as kJ/kg·K",
+        )
+
+
 def read_streams(
     grouped: Mapping[str, list[Row]], used_as: Mapping[str, Kind], findings: Findings
 ) -> dict[str, Stream]:
@@ -167,4 +199,5 @@ def read_streams(
     built = {name: _stream(name, rows, used_as.get(name), findings) for name, rows in grouped.items()}
     streams = {name: stream for name, stream in built.items() if stream is not None}
     _check_duty_signs(grouped, streams, findings)
+    _warn_of_unused_flows(grouped, findings)
     return streams

@@ -1,16 +1,67 @@
 """Utilities from the rows of their table."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from henmodel.case.settings import Settings
 from henmodel.case.streams import Kind, Utility
 from henmodel.inputs.findings import Findings
-from henmodel.inputs.plant.streams import HEAT_COLUMNS, stated_kind
+from henmodel.inputs.plant.streams import stated_kind
+from henmodel.inputs.tables.columns import HEAT_COLUMNS
 from henmodel.inputs.tables.rows import PerHourRun, Row
 
+RAISED = " (raised)"
 _SHARED_COLUMNS = ("t_in_c", "t_out_c", "h_kw_m2k", "kind", "fouling_m2k_kw", "dt_contribution_k")
+
+
+def _rate_set_for(name: str, rates: Mapping[str, float]) -> float | None:
+    used = name.removesuffix(RAISED)
+    return rates[name] if name in rates else -rates[used] if used in rates else None
+
+
+def rate_set_for(utility: Utility, rates: Mapping[str, float]) -> float | None:
+    """Its price or CO2 factor in the settings. Raising a level earns what using it costs, unless set apart."""
+    return _rate_set_for(utility.name, rates)
+
+
+def is_unpriced(row: Row, prices: Mapping[str, float]) -> bool:
+    """The raised side of a level is not asked about, as it follows the used one."""
+    name = row.get("utility", RAISED)
+    is_given = "price_per_kw_yr" in {*row.values, *row.faulty} or name in prices
+    return not is_given and not name.endswith(RAISED)
+
+
+def _yearly(
+    row: Row, key: str, set_rates: Mapping[str, float], hours: float | None, findings: Findings
+) -> float:
+    value = row.get(key, 0.0)
+    if _rate_set_for(row.get("utility", ""), set_rates) is not None:
+        return 0.0
+    if not isinstance(value, PerHourRun):
+        return float(value)
+    if hours is None:
+        cause = "it is given per unit of energy, and the hours that the plant runs are not"
+        findings.fault(row.at(key), f"{cause}; set economics.operating_hours, such as 8000")
+    return value.amount * (hours or 0.0)
+
+
+def _price_and_co2(row: Row, settings: Settings, findings: Findings) -> tuple[float, float]:
+    if is_unpriced(row, settings.prices):
+        name = row.get("utility")
+        remedy = f"fill it in, with 0 if it is free, or set prices.{name}"
+        findings.fault(row.at("price_per_kw_yr"), f"{name} has no price; {remedy}")
+    hours = settings.economics.operating_hours
+    return (
+        _yearly(row, "price_per_kw_yr", settings.prices, hours, findings),
+        _yearly(row, "co2_t_per_kw_yr", settings.emissions, hours, findings),
+    )
+
+
+def check_prices(rows: Iterable[Row], settings: Settings, findings: Findings) -> None:
+    """Of every row, whatever else is wrong with it or with the other tables."""
+    for row in rows:
+        _price_and_co2(row, settings, findings)
 
 
 @dataclass(frozen=True)
@@ -20,32 +71,15 @@ class UtilityEntry:
     row: Row
     utility: Utility
 
-    def _yearly(self, key: str, settings: Settings, findings: Findings) -> float:
-        value = self.row.get(key, 0.0)
-        if not isinstance(value, PerHourRun):
-            return float(value)
-        hours = settings.economics.operating_hours
-        if hours is None:
-            cause = "it is given per unit of energy, and the hours that the plant runs are not"
-            findings.fault(self.row.at(key), f"{cause}; set economics.operating_hours, such as 8000")
-        return value.amount * (hours or 0.0)
-
     def priced(self, settings: Settings, findings: Findings) -> Utility:
-        name, price, co2 = self.utility.name, 0.0, 0.0
-        if name not in settings.prices:
-            price = self._yearly("price_per_kw_yr", settings, findings)
-            if "price_per_kw_yr" not in self.row.values:
-                remedy = f"fill it in, with 0 if it is free, or set prices.{name}"
-                findings.fault(self.row.at("price_per_kw_yr"), f"{name} has no price; {remedy}")
-        if name not in settings.emissions:
-            co2 = self._yearly("co2_t_per_kw_yr", settings, findings)
+        price, co2 = _price_and_co2(self.row, settings, findings)
         return replace(self.utility, price_per_kw_yr=price, co2_t_per_kw_yr=co2)
 
 
 def _complete_from_stream_table(name: str, row: Row, listed: list[Row], findings: Findings) -> None:
     """Papers often print the utilities among the streams, with temperatures and no flow."""
     other = listed[0]
-    if len(listed) > 1 or any(key in other.values for key in HEAT_COLUMNS):
+    if len(listed) > 1 or any(other.get(key) for key in HEAT_COLUMNS):
         row.fault("utility", f"{name} is a duplicate of the stream in {other.place}; rename one", findings)
         return
     row.faulty |= other.faulty

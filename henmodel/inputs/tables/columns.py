@@ -1,14 +1,15 @@
 """The columns of each table, and the headers by which engineers know them."""
 
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 from henmodel.inputs.tables.units import TEMPERATURE
 
-Content = Literal["name", "kind", "side", "type", "flag", "whole", "number"]
+Content = Literal["name", "kind", "service", "side", "type", "flag", "whole", "number"]
 Range = Literal["any", "positive", "not negative", "share"]
+LONGEST_SYMBOL = 3
 
 
 def squeezed(header: str) -> str:
@@ -27,10 +28,19 @@ class Column:
     range: Range = "any"
     required: bool = False
     unit_must_be_given: bool = False
+    gives_heat: bool = False
+    zero_is_blank: bool = False
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
         return tuple(squeezed(alias) for alias in self.aliases.split(","))
+
+    def is_called(self, label: str) -> bool:
+        """By one of its labels, or by its words and its symbol together, as in Supply temperature Ts."""
+        return label in self.labels or any(
+            label.startswith(first) and label[len(first) :] in self.labels and len(label) > LONGEST_SYMBOL * 2
+            for first in self.labels
+        )
 
 
 def _temperature(key: str, words: str, short: str = "", required: bool = False) -> Column:
@@ -74,7 +84,7 @@ _FILM = (
     "h, htc, α, alpha, film coefficient, film coeff, heat transfer coefficient, heat transfer coeff, "
     "film heat transfer coefficient, film htc"
 )
-_DUTY = "duty, q, Δh, dh, delta h, heat load, load, heat duty, heat flow, enthalpy change"
+_DUTY = "duty, q, Δh, dh, delta h, heat load, load, heat duty, heat flow, enthalpy change, heat"
 _KIND = Column("kind", "kind, type, hot/cold, hot or cold, stream type, utility type", "kind")
 _FOULING = Column(
     "fouling_m2k_kw",
@@ -98,43 +108,50 @@ STREAMS = (
     *_ends(required=True),
     Column(
         "cp_kw_k",
-        "cp, fcp, mcp, wcp, heat capacity flow rate, heat capacity flow, heat capacity rate, heat capacity",
+        "cp, fcp, mcp, wcp, heat capacity flow rate, heat capacity flow, heat capacity rate, heat capacity, "
+        "flow heat capacity",
         unit="kW/K",
-        range="positive",
+        range="not negative",
+        gives_heat=True,
     ),
     Column("h_kw_m2k", _FILM, unit="kW/m²·K", range="positive", required=True),
-    Column("duty_kw", _DUTY + ", h, enthalpy", unit="kW"),
+    Column("duty_kw", _DUTY + ", h, enthalpy", unit="kW", gives_heat=True),
     Column(
         "mass_flow_kg_s",
         "mass flow, flow, f, m, w, m dot, flow rate, mass flow rate",
         unit="kg/s",
-        range="positive",
+        range="not negative",
         unit_must_be_given=True,
     ),
     Column(
         "specific_heat_kj_kgk",
         "specific heat, specific heat capacity, cp, heat capacity",
         unit="kJ/kg·K",
-        range="positive",
+        range="not negative",
         unit_must_be_given=True,
+        gives_heat=True,
     ),
     Column(
         "latent_heat_kj_kg",
         "latent heat, λ, Δh, dh, delta h, enthalpy change",
         unit="kJ/kg",
-        range="positive",
+        range="not negative",
         unit_must_be_given=True,
+        gives_heat=True,
     ),
     _KIND,
     _FOULING,
     _CONTRIBUTION,
     Column("soft", "soft, soft stream, soft target, is soft", "flag"),
     _PERIOD,
+    Column(
+        "plant_area", "plant area, zone, process zone, zone name, subsystem, section, plant, area", "name"
+    ),
 )
 
 UTILITIES = (
     Column("utility", "utility, utility name, name, stream, tag, id", "name", required=True),
-    _KIND,
+    replace(_KIND, content="service"),
     *_ends(required=False),
     Column("h_kw_m2k", _FILM, unit="kW/m²·K", range="positive"),
     Column(
@@ -200,3 +217,4 @@ PIPES = (
 )
 
 TABLES = {"streams": STREAMS, "utilities": UTILITIES, "exchangers": EXCHANGERS, "pipes": PIPES}
+HEAT_COLUMNS = tuple(column.key for column in STREAMS if column.gives_heat)

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 # Letter case is ignored, since no plant measures in milliwatts.
 _SPELLINGS = {
     "W": "w watt watts",
-    "kW": "kw",
-    "MW": "mw",
+    "kW": "kw kilowatt",
+    "MW": "mw megawatt",
     "GW": "gw",
     "J": "j",
     "kJ": "kj",
@@ -69,6 +69,7 @@ _TOKEN = re.compile(rf"({_NAMES})(?:\^?(-?[1-3]))?|([/()])|[ .*·⋅•×_-]")
 _SCALES = {"kelvin": "kelvin", "delta_degC": "degC", "delta_degF": "degF", "rankine": "degR"}
 _DOLLARS = {"dollar": 1.0, "kilodollar": 1e3, "cent": 0.01, "other_currency": 1.0}
 _REWRITES = (
+    (r"delta_|degree_", ""),
     (r"co2[- ]?(eq?)?|°|\*\*(?=[0-9-])|\bdeg(rees?)?\b\.?", ""),
     (r"(?<![a-z])per(?![a-z])", "/"),
     (r"\bsq\.? ?(ft|m)\b", r"\g<1>2"),
