@@ -17,12 +17,14 @@ __all__ = [
     "load_case",
     "read_result",
     "read_study",
+    "simulate",
     "solve",
+    "write_report",
 ]
 
 if TYPE_CHECKING:
     from henmodel.analysis.study_folder import StudyResult, read_study
-    from henmodel.api import check, describe, export_case, export_milp, solve
+    from henmodel.api import check, describe, export_case, export_milp, simulate, solve, write_report
     from henmodel.case.case import Case
     from henmodel.errors import HenmodelError, InputError
     from henmodel.inputs.check import Check

@@ -6,14 +6,14 @@ from typing import Any
 
 from henmodel.case.case import Case
 from henmodel.cli.check import describe_check
+from henmodel.cli.simulate import describe_simulation
 from henmodel.cli.summary import describe_result
 from henmodel.errors import HenmodelError
 from henmodel.inputs.check import Check, check_case
 from henmodel.inputs.load import load_case, with_settings
 from henmodel.inputs.write import write_case
 from henmodel.network.baseline import Baseline
-from henmodel.network.succession import case_after
-from henmodel.results.store import Result
+from henmodel.results.store import Result, save_result
 
 
 def _as_case(case: Case | str | Path, overrides: Mapping[str, Any] | None) -> Case:
@@ -27,9 +27,11 @@ def check(case: Case | str | Path, overrides: Mapping[str, Any] | None = None) -
     return check_case(_as_case(case, overrides))
 
 
-def describe(outcome: Result | Check) -> str:
-    """The text that `henmodel solve` or `henmodel check` prints."""
-    return describe_check(outcome) if isinstance(outcome, Check) else describe_result(outcome)
+def describe(outcome: Result | Check, *, brief: bool = False) -> str:
+    """The text that `henmodel check`, `simulate` or `show` prints; with `brief`, that of `solve`."""
+    if isinstance(outcome, Check):
+        return describe_check(outcome)
+    return describe_simulation(outcome) if outcome.is_simulation else describe_result(outcome, brief)
 
 
 def solve(
@@ -46,12 +48,35 @@ def solve(
     return solve_to_result(case, progress) if out is None else solve_to_folder(case, Path(out), progress)
 
 
+def simulate(
+    plant: Case | Result | str | Path,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    out: str | Path | None = None,
+) -> Result:
+    """What today's network, or a result's design, does under other conditions. Nothing is built."""
+    from henmodel.results.what_if import what_if
+
+    result = what_if(plant, overrides or {})
+    if out is not None:
+        if not isinstance(plant, Case | Result) and Path(out).resolve() == Path(plant).resolve():
+            raise HenmodelError(f"{out}: this is what is simulated; choose another folder for the result")
+        save_result(Path(out), result)
+    return result
+
+
 def export_case(result: Result, folder: str | Path) -> None:
     """Write a case folder in which the result's network and hardware are today's."""
-    assessments = result.record.solution(Baseline(result.case), 1).networks
-    if not assessments:
-        raise HenmodelError(f"the result's status is {result.status}, so it has no network to write out")
-    write_case(case_after(result.case, assessments[0]), folder)
+    if result.is_simulation:
+        raise HenmodelError("the result is a simulation, which builds nothing; export the design itself")
+    write_case(result.built_case(), folder)
+
+
+def write_report(folder: str | Path) -> Path:
+    """Write report.html and report.xlsx into a result's folder, and return the page's path."""
+    from henmodel.report.single import build
+
+    return build.write_report(Path(folder))
 
 
 def export_milp(case: Case | str | Path, path: str | Path) -> None:

@@ -1,4 +1,4 @@
-"""`henmodel show`: the summary of a stored result."""
+"""`henmodel show`: a stored result in full."""
 
 from argparse import Namespace
 

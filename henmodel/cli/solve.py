@@ -6,7 +6,7 @@ from argparse import Namespace
 
 import henmodel
 from henmodel.cli import EXIT_FAULT
-from henmodel.cli.terminal import printable
+from henmodel.cli.terminal import as_argument, printable
 from henmodel.inputs.yaml_text import parse_assignments
 
 
@@ -29,5 +29,10 @@ def run(args: Namespace) -> int:
     if args.out is None:
         return 0
     result = henmodel.solve(case, out=args.out, progress=None if args.quiet else progress)
-    print(henmodel.describe(result), printable(f"Wrote {args.out}"), sep="\n")
+    print(henmodel.describe(result, brief=True), printable(f"Wrote {args.out}"), sep="\n")
+    if result.network is not None:
+        folder = printable(as_argument(args.out))
+        print(
+            f"For every table, run `henmodel show {folder}`; for a page with diagrams, `henmodel report {folder}`"
+        )
     return EXIT_FAULT if result.status == "error" else 0

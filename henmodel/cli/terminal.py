@@ -1,11 +1,24 @@
 """Plain text for a terminal."""
 
+import os
+import shlex
+import subprocess
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from unicodedata import combining, east_asian_width
 
 from henmodel.inputs.findings import printable
 
-__all__ = ["printable", "table"]
+__all__ = ["as_argument", "printable", "section", "table"]
+
+
+def as_argument(path: Path) -> str:
+    """Quoted for the user's shell, where it must be."""
+    return subprocess.list2cmdline([path]) if os.name == "nt" else shlex.quote(str(path))
+
+
+def section(title: str, body: str) -> str:
+    return f"{printable(title)}\n{body}" if body else ""
 
 
 def _width(text: str) -> int:

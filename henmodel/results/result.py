@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 from henmodel.case.case import Case
 from henmodel.case.network import Network
 from henmodel.display import Notation
+from henmodel.errors import HenmodelError
 from henmodel.network.assessment import Assessment, assess
 from henmodel.network.baseline import Baseline
 from henmodel.network.solution import Status
+from henmodel.network.succession import case_after
 from henmodel.results.format_1 import completed_rows
 from henmodel.results.network_rows import today_tables
 from henmodel.results.parquet import Row, decode, frame_of, table_of
@@ -166,6 +168,14 @@ class Result(NetworkTables):
     def assessment(self) -> Assessment | None:
         """The design, rated afresh; None if there is none."""
         return None if self.network is None or self.is_simulation else assess(self.baseline, self.network)
+
+    def built_case(self) -> Case:
+        """The plant once the design is built."""
+        if self.assessment is None:
+            raise HenmodelError(
+                f"the result's status is {self.status}, so it has no network to write out or run"
+            )
+        return case_after(self.case, self.assessment)
 
     @cached_property
     def projects(self) -> tuple["Project", ...]:

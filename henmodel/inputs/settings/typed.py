@@ -34,6 +34,15 @@ def _put(tree: Mapping[str, Any], path: KeyPath, value: Any) -> dict[str, Any]:
     return {k: v for k, v in tree.items() if k != key} if value is _DEFAULT else {**tree, key: value}
 
 
+def _as_key(text: str) -> str:
+    return re.sub("[ -]", "_", text.strip().lower())
+
+
+def first_key(dotted: str) -> str:
+    """The top-level setting that an override belongs to, however it was typed."""
+    return _as_key(str(dotted).partition(".")[0])
+
+
 def _is_weight(path: KeyPath) -> bool:
     return path[0] == "periods" and path[2:] == ("weight",)
 
@@ -175,7 +184,7 @@ class _Reader:
                 length = self._name_length(parts, shape.item)
                 step, shape = name_of(".".join(parts[:length]), self.names), shape.item
             elif shape.form == "section":
-                length, step = 1, re.sub("[ -]", "_", parts[0].strip().lower())
+                length, step = 1, _as_key(parts[0])
                 step = "weight" if step == "hours" and "weight" in shape.fields else step
                 if step not in shape.fields:
                     self.refuse((*path, *parts), _unknown_key(path, parts, shape))

@@ -1,0 +1,71 @@
+"""`henmodel simulate`: today's network or a stored design under other conditions."""
+
+import math
+import sys
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+
+import henmodel
+from henmodel.cli.network_tables import pressure_drops, utilities
+from henmodel.cli.terminal import printable, section, table
+from henmodel.display import Notation, Unit
+from henmodel.inputs.yaml_text import parse_assignments
+from henmodel.results.parquet import Row
+from henmodel.results.result import Result
+from henmodel.results.work import describe_shortfall
+
+
+def _headline(result: Result, show: Notation) -> str:
+    cost, saving = result.summary["total_annual_cost"], result.summary["net_saving"]
+    change = (
+        f"{show.yearly(abs(saving))} {'less' if saving > 0 else 'more'} than"
+        if abs(saving) >= 0.5
+        else "as in"
+    )
+    return printable(f"{result.case.name}: it costs {show.yearly(cost)} to run, {change} the base")
+
+
+def _shortfalls(result: Result, show: Notation) -> str:
+    rows = result.rows("shortfalls")
+    lines = [(*filter(None, [row["period"]]), row["item"], describe_shortfall(row, show)) for row in rows]
+    if not lines:
+        return "Every target is met, and no heater, cooler or utility runs out of area or capacity."
+    missed = "\n  The cost leaves out the heat that is missing." * any(r["kind"] == "target" for r in rows)
+    return section("Shortfalls", table((), lines, "<" * len(lines[0])) + missed)
+
+
+def _changes(rows: Sequence[Row], show: Notation) -> str:
+    pairs: dict[str, tuple[str, str, Unit]] = {
+        "duty": ("duty_before_kw", "duty_kw", show.heat),
+        "hot outlet": ("hot_out_before_c", "hot_out_c", show.temperature),
+        "cold outlet": ("cold_out_before_c", "cold_out_c", show.temperature),
+    }
+
+    def cells(row: Row) -> Iterator[str]:
+        for before, now, unit in pairs.values():
+            old, new = unit.number(row[before]), unit.number(row[now])
+            yield new if old == new or math.isnan(row[before]) else f"{old} > {new}"
+
+    header = ("", "hot / cold", *(f"{title}, {unit.symbol}" for title, (_, _, unit) in pairs.items()))
+    return table(header, [(r["exchanger"], f"{r['hot']} / {r['cold']}", *cells(r)) for r in rows], "<<>>>")
+
+
+def describe_simulation(result: Result) -> str:
+    show, compared = Notation.of(result.case.settings, ascii_only=True), result.rows("comparison")
+    sections = [_headline(result, show), _shortfalls(result, show)]
+    for period in result.case.operating:
+        rows = [row for row in compared if (row["period"] or "") == period.name]
+        title = f"Exchangers{f' in {period.name}' * bool(period.name)}, base > now"
+        sections.append(section(title, _changes(rows, show)))
+    sections += [utilities(result, show, "base"), pressure_drops(result, show, "base")]
+    return "\n\n".join(filter(None, sections))
+
+
+def run(args: Namespace) -> int:
+    result = henmodel.simulate(args.case, parse_assignments(args.assignments), out=args.out)
+    for warning in result.case.warnings:
+        print(printable(f"warning: {warning}"), file=sys.stderr)
+    print(describe_simulation(result))
+    if args.out is not None:
+        print(printable(f"\nWrote {args.out}"))
+    return 0
