@@ -67,5 +67,5 @@ def run(args: Namespace) -> int:
         print(printable(f"warning: {warning}"), file=sys.stderr)
     print(describe_simulation(result))
     if args.out is not None:
-        print(printable(f"\nWrote {args.out}"))
+        print("", printable(f"Wrote {args.out}"), sep="\n")
     return 0
