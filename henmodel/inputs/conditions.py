@@ -8,6 +8,7 @@ from henmodel.case.network import Network
 from henmodel.case.settings import PeriodSettings, Settings
 from henmodel.case.streams import Stream, Utility
 from henmodel.inputs.findings import Findings
+from henmodel.inputs.plant.utilities import rate_of
 from henmodel.inputs.settings.periods import shares
 from henmodel.network.simulation import under_conditions
 
@@ -80,8 +81,8 @@ def priced(utility: Utility, settings: Settings) -> Utility:
     name = utility.name
     return replace(
         utility,
-        price_per_kw_yr=settings.prices.get(name, utility.price_per_kw_yr),
-        co2_t_per_kw_yr=settings.emissions.get(name, utility.co2_t_per_kw_yr),
+        price_per_kw_yr=rate_of(name, settings.prices, utility.price_per_kw_yr),
+        co2_t_per_kw_yr=rate_of(name, settings.emissions, utility.co2_t_per_kw_yr),
         capacity_kw=settings.capacities.get(name, utility.capacity_kw),
     )
 
@@ -92,7 +93,7 @@ def _at_prices(period: Period, utilities: Mapping[str, Utility], settings: Setti
     repriced = {
         name: replace(
             utility,
-            price_per_kw_yr=own.get(name, utility.price_per_kw_yr),
+            price_per_kw_yr=rate_of(name, own, utility.price_per_kw_yr),
             fouling_m2k_kw=period.utilities[name].fouling_m2k_kw,
         )
         for name, utility in utilities.items()

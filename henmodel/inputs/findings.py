@@ -36,11 +36,11 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     return f"use one of {', '.join(names[:MOST_CHOICES_SHOWN])}{more}" if names else "the case has none"
 
 
-def listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str], most: int = MOST_NAMES_SHOWN) -> str:
     """The first few, and how many more."""
     distinct = list(dict.fromkeys(names))
-    rest = len(distinct) - MOST_NAMES_SHOWN
-    return ", ".join(distinct[:MOST_NAMES_SHOWN]) + f" and {rest:,} more" * (rest > 0)
+    rest = len(distinct) - most
+    return ", ".join(distinct[:most]) + f" and {rest:,} more" * (rest > 0)
 
 
 @dataclass

@@ -17,10 +17,12 @@ from henmodel.inputs.plant.plant import Plant
 from henmodel.inputs.plant.reach import approach_warnings, beyond_reach, reach_fault
 from henmodel.inputs.plant.site import Site, merged, read_site
 from henmodel.inputs.plant.survey import survey
+from henmodel.inputs.plant.utilities import check_prices
 from henmodel.inputs.settings.idle import NO_EFFECT, idle_settings
 from henmodel.inputs.settings.resolve import changed_reading_settings, resolve_settings
 from henmodel.inputs.settings.typed import TypedSettings
-from henmodel.inputs.sources import read_sources
+from henmodel.inputs.sources import Sources, read_sources
+from henmodel.inputs.tables.rows import Row
 from henmodel.network.rating import Rating, rate
 
 LEAST_APPROACH_K = 1e-6
@@ -72,23 +74,30 @@ class CaseFiles:
     name: str
     paths: tuple[Path, ...]
     _site: Site | None
+    _utility_rows: list[Row]
     _typed: TypedSettings
     _findings: Findings
     _surveys: dict[object, tuple[Case, Findings]] = field(default_factory=dict)
 
     @classmethod
     def read(cls, path: str | Path, overrides: Mapping[str, Any] | None = None) -> "CaseFiles":
-        """`path` is a case folder or a workbook. Of `overrides`, only `columns` counts here."""
+        """`path` is a case folder or one file. Of `overrides`, only `columns` and `encoding` count here."""
         findings = Findings()
-        sources = read_sources(Path(path), findings)
-        site = read_site(sources.sheets, findings)
+        return cls.of(read_sources(Path(path), findings, overrides), findings)
+
+    @classmethod
+    def of(cls, sources: Sources, findings: Findings) -> "CaseFiles":
+        site = read_site(sources.tables, findings)
         names = site.names if site else Names({}, {}, {})
         typed = TypedSettings(names.every, sources.settings_place, streams=tuple(names.streams))
+        typed = typed.with_values(sources.implied, sources.name, findings)
         if sources.settings is None:
             typed = replace(typed, refused=frozenset({()}))
         else:
             typed = typed.with_values(sources.settings, sources.settings_place, findings)
-        return cls(sources.name, tuple(sources.paths), site, typed, findings)
+        return cls(
+            sources.name, tuple(sources.paths), site, sources.tables["utilities"] or [], typed, findings
+        )
 
     @cached_property
     def _own_settings(self) -> Settings:
@@ -113,6 +122,7 @@ class CaseFiles:
         findings.extend(self._findings)
         plants = self._site.surveyed(settings, findings) if self._site else {}
         findings.extend(of_settings)
+        check_prices(self._utility_rows, settings, findings)
         if not plants:
             raise findings.error()
         entries = next(iter(plants.values())).utilities

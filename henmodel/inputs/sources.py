@@ -42,10 +42,6 @@ class Sources:
     """What another program's file says of the settings. The case's own outrank it."""
     is_foreign: bool = False
 
-    @property
-    def sheets(self) -> Any:
-        return {t: rows for t, rows in self.tables.items() if rows != []}
-
     def given(self, overrides: Mapping[str, Any] | None) -> dict[str, Any]:
         """The settings by dotted key, as typed: for what must be known before they can be validated."""
         given: dict[str, Any] = {}

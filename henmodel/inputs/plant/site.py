@@ -11,7 +11,7 @@ from henmodel.inputs.findings import Findings
 from henmodel.inputs.plant.names import Names
 from henmodel.inputs.plant.plant import Plant, read_plant
 from henmodel.inputs.plant.tables import Tables, read_tables
-from henmodel.inputs.tables.sheets import Sheet
+from henmodel.inputs.tables.rows import Row
 
 
 def merged(by_period: Mapping[str, Findings]) -> Findings:
@@ -73,9 +73,9 @@ def _check_kinds(plants: Mapping[str, Plant], findings: Findings) -> None:
                 findings.fault(plant.stream_rows[name][0].place, f"{cause}; give the two their own names")
 
 
-def read_site(sheets: Mapping[str, Sheet | None], findings: Findings) -> Site | None:
+def read_site(rows: Mapping[str, list[Row] | None], findings: Findings) -> Site | None:
     """None if a whole table can't be read."""
-    tables = read_tables(sheets, findings)
+    tables = read_tables(rows, findings)
     if tables is None:
         return None
     periods = [*tables.periods, *[""] * (tables.have_a_common_plant or not tables.periods)]

@@ -97,7 +97,7 @@ def _segment(name: str, row: Row, flow_kg_s: float | None, findings: Findings) -
             cause = f"it makes {other_kw:,.1f} kW, and {row.headers[first]} makes {duty_kw:,.1f} kW"
             row.fault(key, f"{cause}; mend one or leave it empty", findings)
         elif not math.isclose(duty_kw, other_kw, rel_tol=ROUNDING):
-            cause = f"in some rows it is up to {AGREEMENT:.0%} from what {row.headers[first]} makes, which is used"
+            cause = f"it is up to {AGREEMENT:.0%} from what {row.headers[first]} makes, which is used"
             findings.warn(f"{row.sheet}, column {row.headers[key]}", cause)
     end_c = row.get("t_out_c" if direction(row) else "t_in_c")
     return Segment(row.get("t_in_c"), end_c, duty_kw, row.get("h_kw_m2k"), row.get("fouling_m2k_kw", 0.0))
@@ -187,7 +187,7 @@ def _warn_of_unused_flows(grouped: Mapping[str, list[Row]], findings: Findings) 
         flow, names = quoted(rows[0].headers["mass_flow_kg_s"]), listed(r.get("stream") for r in rows)
         findings.warn(
             rows[0].at("cp_kw_k"),
-            f"it is read as the whole stream's heat capacity, so the mass flow {flow} is not used for {names}; "
+            f"it is read as a heat capacity flow, so the mass flow {flow} is not used for {names}; "
             "if it is a specific heat, give its unit as kJ/kg·K",
         )
 

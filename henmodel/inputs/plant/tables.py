@@ -9,12 +9,8 @@ from henmodel.inputs.findings import Findings
 from henmodel.inputs.plant.exchangers import HARDWARE_COLUMNS, SIDES
 from henmodel.inputs.plant.names import MAX_PERIODS, as_defined
 from henmodel.inputs.plant.streams import rows_by_stream
-from henmodel.inputs.size_limits import MAX_EXCHANGERS, MAX_SEGMENTS, MAX_STREAMS, MAX_UTILITIES
-from henmodel.inputs.tables.columns import TABLES
-from henmodel.inputs.tables.rows import Row, read_rows
-from henmodel.inputs.tables.sheets import Sheet
-
-_MOST_ROWS = {"streams": MAX_SEGMENTS, "utilities": MAX_UTILITIES, "exchangers": MAX_EXCHANGERS}
+from henmodel.inputs.size_limits import MAX_STREAMS
+from henmodel.inputs.tables.rows import Row
 
 
 def _within(rows: Iterable[Row], period: str) -> list[Row]:
@@ -71,24 +67,6 @@ class Tables:
         return Tables(streams, _within(self.utilities, period), exchangers, pipes, self.are_complete)
 
 
-def _table(table: str, sheets: Mapping[str, Sheet | None], findings: Findings) -> list[Row] | None:
-    """None if it is needed and can't be read."""
-    sheet, is_optional = sheets.get(table), table in ("exchangers", "pipes")
-    if sheet is None:
-        return [] if is_optional and table not in sheets else None
-    rows = read_rows(sheet, TABLES[table], findings)
-    if rows == [] and table == "exchangers":
-        findings.warn(sheet.place, "it lists no exchangers, so this is a new design")
-    elif rows == [] and not is_optional:
-        findings.fault(sheet.place, f"it lists no {table}; add a row for each below the header")
-        return None
-    elif rows and table in _MOST_ROWS and len(rows) > _MOST_ROWS[table]:
-        cause = f"its {len(rows):,} rows are above the limit of {_MOST_ROWS[table]:,}"
-        findings.fault(sheet.place, f"{cause}; study the plant in parts")
-        return None
-    return rows
-
-
 def _continue_pipes(rows: list[Row]) -> None:
     """A row without a stream belongs to the one above it, in the same period."""
     for above, row in pairwise(rows):
@@ -127,9 +105,8 @@ def _join_periods(tables: Tables, findings: Findings) -> None:
         _agree(name, rows, (*SIDES, *HARDWARE_COLUMNS), findings)
 
 
-def read_tables(sheets: Mapping[str, Sheet | None], findings: Findings) -> Tables | None:
+def read_tables(rows: Mapping[str, list[Row] | None], findings: Findings) -> Tables | None:
     """None if they are too large to go on."""
-    rows = {table: _table(table, sheets, findings) for table in TABLES}
     tables = Tables(
         rows_by_stream(rows["streams"] or [], findings),
         rows["utilities"] or [],

@@ -15,14 +15,15 @@ RAISED = " (raised)"
 _SHARED_COLUMNS = ("t_in_c", "t_out_c", "h_kw_m2k", "kind", "fouling_m2k_kw", "dt_contribution_k")
 
 
-def _rate_set_for(name: str, rates: Mapping[str, float]) -> float | None:
+def rate_of(name: str, rates: Mapping[str, float], otherwise: float) -> float:
+    """A price or CO2 factor in the settings. Raising a level earns what using it costs, unless set apart."""
     used = name.removesuffix(RAISED)
-    return rates[name] if name in rates else -rates[used] if used in rates else None
+    return rates[name] if name in rates else -rates[used] if used in rates else otherwise
 
 
-def rate_set_for(utility: Utility, rates: Mapping[str, float]) -> float | None:
-    """Its price or CO2 factor in the settings. Raising a level earns what using it costs, unless set apart."""
-    return _rate_set_for(utility.name, rates)
+def is_set(row: Row, rates: Mapping[str, float]) -> bool:
+    name = row.get("utility", "")
+    return name in rates or name.removesuffix(RAISED) in rates
 
 
 def is_unpriced(row: Row, prices: Mapping[str, float]) -> bool:
@@ -36,7 +37,7 @@ def _yearly(
     row: Row, key: str, set_rates: Mapping[str, float], hours: float | None, findings: Findings
 ) -> float:
     value = row.get(key, 0.0)
-    if _rate_set_for(row.get("utility", ""), set_rates) is not None:
+    if is_set(row, set_rates):
         return 0.0
     if not isinstance(value, PerHourRun):
         return float(value)

@@ -20,8 +20,8 @@ def _missing_unit(heading: Heading, headings: dict[str, Heading]) -> str:
     text, flow = heading.text, headings.get("mass_flow_kg_s")
     if heading.column.key == "cp_kw_k" and flow and "specific_heat_kj_kgk" not in headings:
         return (
-            f"its unit is not given, and beside the mass flow {quoted(flow.text)} it is likely a specific heat; "
-            f"if so write {text} (kJ/kg·K), and only if the flow is already in it {text} (kW/K)"
+            f"its unit is not given, and beside the mass flow {quoted(flow.text)} it is likely a specific "
+            f"heat; if so write {text} (kJ/kg·K), and only if the flow is already in it {text} (kW/K)"
         )
     return f"its unit is not given; add it, as in {text} ({heading.column.unit}), or in a row below"
 
@@ -104,7 +104,7 @@ def _warn_of_code_page(sheet: Sheet, rows: list[Row], findings: Findings) -> Non
     """A file does not say which code page it is in, and that shows only in its names."""
     texts = (value for row in rows for value in row.values.values() if isinstance(value, str))
     if name := next((text for text in texts if not text.isascii()), None):
-        remedy = f"if {quoted(name)} is misspelt, save it as CSV UTF-8 or name its code page in the setting encoding"
+        remedy = f"if {quoted(name)} is misspelt, save it as CSV UTF-8, or set encoding to its code page"
         findings.warn(sheet.place, f"it is not UTF-8 and is read as {sheet.guessed_encoding}; {remedy}")
 
 

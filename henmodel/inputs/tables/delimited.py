@@ -22,9 +22,17 @@ from henmodel.inputs.text import read_text
 
 DELIMITERS = "\t;|,"
 LONGEST_HEADER_LINE = 10_000
+_GUARDED = re.compile("'+[=+@-]")
 # Words one space apart make one cell, or else only a word and the unit in brackets after it.
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _WORD = re.compile(r"\S+(?: [(\[][^)\]]*[)\]])?")
+
+
+def _unguarded(field: str) -> str:
+    """A spreadsheet keeps the zeros of ="001", and takes '=A1 for text."""
+    if field.startswith('="') and field.endswith('"'):
+        return field[2:-1]
+    return field[1:] if _GUARDED.match(field) else field
 
 
 def _csv_rows(place: str, text: str, delimiter: str) -> Iterator[list[Cell]]:
@@ -36,8 +44,7 @@ def _csv_rows(place: str, text: str, delimiter: str) -> Iterator[list[Cell]]:
                 raise csv.Error("a quotation mark is never closed")
             if len(row) > MAX_COLUMNS:
                 row[MAX_COLUMNS:] = ["".join(row[MAX_COLUMNS:])]
-            # Excel users keep leading zeros by writing ="001".
-            yield [text_cell(f[2:-1] if f.startswith('="') and f.endswith('"') else f) for f in row]
+            yield [text_cell(_unguarded(field)) for field in row]
     except csv.Error as error:
         raise InputError(f"{place}, line {reader.line_num}: {error}; check the quotation marks") from None
 

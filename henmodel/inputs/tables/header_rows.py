@@ -62,10 +62,10 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary) -> Header | None:
     def are_units(number: int) -> bool:
         return _is_units_row(chosen_texts(), sheet.rows[number], vocabulary)
 
-    if below and not count_numerals(sheet.rows[below[0]]):
-        # Symbols such as Ts and h also spell units, so units that follow settle which row is which.
-        if scores.get(below[0], 0) > 2 or (below[1:] and are_units(below[1])):
-            named.append(below.pop(0))
+    # Symbols such as Ts and h also spell units, so units that follow settle which row is which.
+    has_words_below = bool(below) and not count_numerals(sheet.rows[below[0]])
+    if has_words_below and (scores.get(below[0], 0) > 2 or (below[1:] and are_units(below[1]))):
+        named.append(below.pop(0))
     texts, units_rows = chosen_texts(), [number for number in below[:1] if are_units(number)]
 
     def unit(index: int) -> str:

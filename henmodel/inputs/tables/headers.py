@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from henmodel.inputs.findings import Findings, closest, quoted
+from henmodel.inputs.findings import Findings, closest, listed, quoted
 from henmodel.inputs.tables.columns import Column, squeezed
 from henmodel.inputs.tables.header_rows import Header
 from henmodel.inputs.tables.units import Conversion, conversion, unit_powers
@@ -56,7 +56,7 @@ def _heading(index: int, text: str, readings: list[Reading], below: str) -> Head
 
 
 def _rank(heading: Heading, vocabulary: Vocabulary) -> int:
-    """Of two headers for one column, the lower wins; a tie is a fault, as two that give the heat always are."""
+    """Of two headers for one column, the lower wins. A tie is a fault, and those of the heat always tie."""
     label, column = squeezed(heading.text), heading.column
     if column.gives_heat or column.key == "mass_flow_kg_s":
         return 0
@@ -112,12 +112,13 @@ def _missing_text(missing: list[str], header: Header, unread: dict[str, str], fr
     found = [quoted(text) for text in header.texts if text]
     text = f"there is no column {', '.join(missing)}; "
     text += f"rename {quoted(near)} if that is it" if near else f"add {'them' if missing[1:] else 'it'}"
-    text += f". Its headers are {', '.join(found[:MOST_HEADERS_SHOWN])}{', ...' * (len(found) > MOST_HEADERS_SHOWN)}"
+    text += f". Its headers are {listed(found, MOST_HEADERS_SHOWN)}"
     if not unread:
         return text
     mapping = _guessed_mapping(dict(list(unread.items())[:MOST_HEADERS_SHOWN]), free)
     blanks = f", with one of ours or {IGNORE} for each OURS" * ("OURS" in mapping.values())
-    return f"{text}. To leave the file as it is, check this guess and set it{blanks}: columns: {_as_yaml(mapping)}"
+    advice = f"To leave the file as it is, check this guess and put it in case.yaml or --set{blanks}"
+    return f"{text}. {advice}: columns: {_as_yaml(mapping)}"
 
 
 def find_headings(

@@ -141,7 +141,3 @@ def cell_value(cell: Cell, heading: Heading, mark: DecimalMark | None) -> Any:
     if cell.text.lower() in _BLANKS or (heading.column.zero_is_blank and _ZERO.fullmatch(cell.text)):
         return None
     return _word(cell, *_WORDS[content]) if content in _WORDS else _quantity(cell, heading, mark)
-
-
-def read_rows(rows: Any, *_: object) -> Any:
-    return rows
