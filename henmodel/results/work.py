@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from henmodel.case.case import Case
 from henmodel.display import Notation
+from henmodel.network.acts import Act
 from henmodel.network.baseline import MIN_DUTY_SHARE, Baseline
 from henmodel.results.parquet import Row
 from henmodel.results.wording import counted, listed
@@ -127,7 +128,8 @@ def doubts(
     moved = [
         row["exchanger"]
         for row in exchangers
-        if row["relocated"] and not baseline.relocation_cost(row["exchanger"], (row["hot"], row["cold"]))
+        if row["relocated"]
+        and not baseline.price(Act("relocate", row["exchanger"], (row["hot"], row["cold"])))
     ]
     repiped = [
         row["exchanger"]
