@@ -31,15 +31,20 @@ if TYPE_CHECKING:
     from henmodel.inputs.load import load_case
     from henmodel.results.store import Result, read_result
 else:
-    _LIGHTEST_FIRST = ("errors", "inputs.load", "results.store", "analysis.study_folder", "api")
+    _MODULES = {
+        **dict.fromkeys(__all__, "api"),
+        **dict.fromkeys(("HenmodelError", "InputError"), "errors"),
+        **dict.fromkeys(("Case", "load_case"), "inputs.load"),
+        **dict.fromkeys(("Result", "read_result"), "results.store"),
+        **dict.fromkeys(("StudyResult", "read_study"), "analysis.study_folder"),
+    }
 
     def __getattr__(name: str) -> object:
         if name == "__version__":
             return import_module("importlib.metadata").version(__name__)
-        if name not in __all__:
+        if name not in _MODULES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        modules = (import_module(f"{__name__}.{module}") for module in _LIGHTEST_FIRST)
-        return next(getattr(module, name) for module in modules if hasattr(module, name))
+        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

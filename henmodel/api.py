@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from henmodel.case.case import Case
-from henmodel.cli.check import describe_check
+from henmodel.cli.check_text import describe_check
 from henmodel.cli.simulate import describe_simulation
 from henmodel.cli.summary import describe_result
 from henmodel.errors import HenmodelError
-from henmodel.inputs.check import Check, check_case
+from henmodel.inputs.check import Check, check_case, check_path
 from henmodel.inputs.load import load_case, with_settings
 from henmodel.inputs.write import write_case
 from henmodel.network.baseline import Baseline
@@ -24,7 +24,7 @@ def _as_case(case: Case | str | Path, overrides: Mapping[str, Any] | None) -> Ca
 
 def check(case: Case | str | Path, overrides: Mapping[str, Any] | None = None) -> Check:
     """Rate today's network and find the energy targets, without solving."""
-    return check_case(_as_case(case, overrides))
+    return check_case(_as_case(case, overrides)) if isinstance(case, Case) else check_path(case, overrides)
 
 
 def describe(outcome: Result | Check, *, brief: bool = False) -> str:

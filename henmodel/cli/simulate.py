@@ -9,6 +9,7 @@ import henmodel
 from henmodel.cli.network_tables import pressure_drops, utilities
 from henmodel.cli.terminal import printable, section, table
 from henmodel.display import Notation, Unit
+from henmodel.inputs.load import UNMET
 from henmodel.inputs.yaml_text import parse_assignments
 from henmodel.results.parquet import Row
 from henmodel.results.result import Result
@@ -63,7 +64,8 @@ def describe_simulation(result: Result) -> str:
 
 def run(args: Namespace) -> int:
     result = henmodel.simulate(args.case, parse_assignments(args.assignments), out=args.out)
-    for warning in result.case.warnings:
+    # The shortfalls say more exactly what fails.
+    for warning in (warning for warning in result.case.warnings if not warning.startswith(UNMET)):
         print(printable(f"warning: {warning}"), file=sys.stderr)
     print(describe_simulation(result))
     if args.out is not None:

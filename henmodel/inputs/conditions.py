@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from frozendict import frozendict
+
 from henmodel.case.case import Case, Period, Survey
 from henmodel.case.network import Network
 from henmodel.case.settings import PeriodSettings, Settings
 from henmodel.case.streams import Stream, Utility
 from henmodel.inputs.findings import Findings
-from henmodel.inputs.plant.utilities import rate_of
+from henmodel.inputs.plant.utilities import RAISED, rate_of
 from henmodel.inputs.settings.periods import shares
 from henmodel.network.simulation import under_conditions
 
@@ -87,6 +89,12 @@ def priced(utility: Utility, settings: Settings) -> Utility:
     )
 
 
+def raised_yearly_prices(case: Case) -> dict[str, tuple[float, ...]]:
+    """Raising a level of steam earns what using it costs, year by year."""
+    given = case.settings.yearly_prices
+    return {n + RAISED: tuple(-price for price in given[n]) for n in given if n + RAISED in case.utilities}
+
+
 def _at_prices(period: Period, utilities: Mapping[str, Utility], settings: Settings) -> Period:
     """It keeps its own fouling, and takes all else from the scenario's `utilities` and its own prices."""
     own = settings.periods[period.name].prices if period.name else {}
@@ -121,6 +129,9 @@ def _check_something_runs(filed: Case, periods: list[Period], findings: Findings
 def operated(filed: Case, utilities: Mapping[str, Utility], findings: Findings) -> Case:
     """The filed plant under its `settings`. `utilities` are as they would be without any period's own."""
     settings = filed.settings
+    if raised := raised_yearly_prices(filed):
+        yearly = frozendict({**raised, **settings.yearly_prices})
+        filed = replace(filed, settings=settings.model_copy(update={"yearly_prices": yearly}))
     utilities = fouled(Period("", 1.0, {}, utilities), settings.fouling).utilities
     utilities = {name: priced(utility, settings) for name, utility in utilities.items()}
     surveyed = {period.name: _at_prices(period, utilities, settings) for period in filed.operating}

@@ -9,7 +9,7 @@ from typing import Any
 
 from henmodel.case.case import Case
 from henmodel.case.settings import Settings
-from henmodel.inputs.conditions import operated
+from henmodel.inputs.conditions import operated, raised_yearly_prices
 from henmodel.inputs.findings import Findings, printable
 from henmodel.inputs.plant.hardware import shell_faults, shell_warnings, with_assumed_shells
 from henmodel.inputs.plant.names import Names
@@ -26,6 +26,7 @@ from henmodel.inputs.tables.rows import Row
 from henmodel.network.rating import Rating, rate
 
 LEAST_APPROACH_K = 1e-6
+UNMET = "under these conditions today's network fails at"
 _FOUND_AFRESH = re.compile(f": {NO_EFFECT}|under these conditions")
 
 
@@ -36,7 +37,7 @@ def _plant_warnings(case: Case) -> Iterator[str]:
     for period in case.operating:
         running = case.in_period(period.name)
         rating = rate(running, running.today) if case.is_retrofit else Rating({}, {}, ())
-        unmet = [f"under these conditions today's network fails at {fault}" for fault in rating.faults]
+        unmet = [f"{UNMET} {fault}" for fault in rating.faults]
         by_period[period.name] = Findings([], [*unmet, *approach_warnings(running, rating)])
     yield from merged(by_period).warnings
     for name, own in case.settings.periods.items() if case.survey else ():
@@ -89,7 +90,7 @@ class CaseFiles:
     def of(cls, sources: Sources, findings: Findings) -> "CaseFiles":
         site = read_site(sources.tables, findings)
         names = site.names if site else Names({}, {}, {})
-        typed = TypedSettings(names.every, sources.settings_place, streams=tuple(names.streams))
+        typed = TypedSettings(names, sources.settings_place)
         typed = typed.with_values(sources.implied, sources.name, findings)
         if sources.settings is None:
             typed = replace(typed, refused=frozenset({()}))
@@ -153,8 +154,10 @@ def with_settings(case: Case, overrides: Mapping[str, Any]) -> Case:
     findings = Findings([], [w for w in case.warnings if w not in outdated and not _FOUND_AFRESH.search(w)])
     names = Names.of(case)
     tree = case.settings.model_dump(exclude_unset=True)
-    typed = TypedSettings(names.every, tree=tree, streams=tuple(names.streams))
-    typed = typed.with_values(overrides, "", findings)
+    for name, prices in raised_yearly_prices(case).items():
+        if tree["yearly_prices"].get(name) == prices:
+            tree["yearly_prices"] = {k: v for k, v in tree["yearly_prices"].items() if k != name}
+    typed = TypedSettings(names, tree=tree).with_values(overrides, "", findings)
     settings = resolve_settings(typed, names, findings)
     for key in changed_reading_settings(case.settings, settings, names):
         findings.fault(key, "it can't be changed or dropped once the tables are read; load the case with it")

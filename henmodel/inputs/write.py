@@ -4,14 +4,15 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from henmodel.case.case import Case, Hardware
+from henmodel.case.case import Case, Hardware, Period
 from henmodel.case.settings import Costs
 from henmodel.case.streams import Segment
 from henmodel.errors import HenmodelError
+from henmodel.inputs.conditions import fouled
 from henmodel.inputs.plant.exchangers import HARDWARE_COLUMNS
 from henmodel.inputs.settings.periods import shares
 from henmodel.inputs.yaml_text import dump_yaml
@@ -137,7 +138,7 @@ def _cell(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
-def _csv_text(records: list[Record]) -> str:
+def csv_text(records: list[Record]) -> str:
     columns = [key for key in records[0] if key == "area_m2" or any(r[key] is not None for r in records)]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -147,10 +148,21 @@ def _csv_text(records: list[Record]) -> str:
     return text.getvalue()
 
 
+def _own_fouling(case: Case, period: Period) -> Mapping[str, float]:
+    return case.settings.periods[period.name].fouling if period.name else {}
+
+
 def write_case(case: Case, folder: str | Path) -> None:
     """Write a case folder at full precision. A folder that already holds a case is left alone."""
     folder = Path(folder)
-    texts = {f"{name}.csv": _csv_text(records) for name, records in case_tables(case).items()}
+    if case.is_retrofit and any(
+        fouled(p, {**case.settings.fouling, **_own_fouling(case, p)}) != p
+        for p in case.as_surveyed().operating
+    ):
+        raise HenmodelError(
+            f"{folder}: writing the case with this fouling as its own would change its hardware"
+        )
+    texts = {f"{name}.csv": csv_text(records) for name, records in case_tables(case).items()}
     # Last, so that a write cut short leaves no folder that loads.
     texts["case.yaml"] = dump_yaml(_spelt_out(case))
     try:

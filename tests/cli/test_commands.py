@@ -45,6 +45,8 @@ def test_solve_prints_the_work_and_keeps_progress_apart(case, tmp_path, capsys):
     assert out.startswith("Rohöl unit: invest 1,500 $ to save 55,000 $/yr")
     assert "build 5.0 m2 in 1 shell" in out
     assert "on H: first, before cooler" in out
+    assert "approach" not in out
+    assert "henmodel report" in out.splitlines()[-1]
     assert " s] " in err
     assert " s] " not in out
     assert henmodel.read_result(tmp_path / "out").case.settings.dt_min == 20
@@ -72,11 +74,12 @@ def test_a_file_in_place_of_the_result_folder_is_refused_before_solving(case, ca
     )
 
 
-def test_show_names_the_milps_figures_as_its_grids_and_spells_out_control_characters(tmp_path, capsys):
+def test_show_keeps_the_milps_bound_out_and_spells_out_control_characters(tmp_path, capsys):
     write_result(tmp_path, two_streams(), solution(two_streams(), recovering(500, "\x1b[2JN1")))
     assert run("show", tmp_path) == 0
     out = capsys.readouterr().out
-    assert "On its own grid of 12 intervals the MILP had 50,000 (bound 51,000, gap 2.0%)" in out
+    assert "51,000" not in out
+    assert "approach, K" in out
     assert "\x1b" not in out
     assert "\\x1b[2JN1" in out
 

@@ -10,7 +10,7 @@ from henmodel.inputs.write import write_case
 from henmodel.network.assessment import assess
 from henmodel.network.baseline import Baseline
 from henmodel.network.succession import case_after, on_network_of
-from tests.inputs.files import EXCHANGERS, load, plant_of
+from tests.inputs.files import EXCHANGERS, SETTINGS, load, plant_of
 from tests.plants import CASES, network
 
 # H is cooled wholly by C, on two branches; both exchangers keep 50 K throughout.
@@ -26,18 +26,26 @@ def after(case, proposed):
     return case_after(case, assessment)
 
 
-@pytest.mark.parametrize("name", ["five_stream", "crude_unit"])
-def test_a_shipped_case_loads_back_equal(tmp_path, name):
+@pytest.mark.parametrize(
+    ("name", "spelt_out"),
+    [
+        ("five_stream", {}),
+        ("crude_unit_shells", {"costs.new_shell": 26460, "limits.reduce_fraction": 1}),
+        ("two_products", {"costs.new_shell": 0, "limits.reduce_fraction": 1}),
+    ],
+)
+def test_a_shipped_case_loads_back_equal(tmp_path, name, spelt_out):
     case = load_case(CASES / name)
     write_case(case, tmp_path / name)
-    assert load_case(tmp_path / name) == case
+    again = load_case(tmp_path / name)
+    assert (plant_of(again), again.periods) == (plant_of(case), case.periods)
+    assert again.settings == with_settings(case, spelt_out).settings
 
 
 def test_everything_a_case_can_hold_loads_back(tmp_path):
     overrides = {
         "limits": {"exchangers_per_match": None, "add_fraction": None, "reduce_fraction": 0.5},
         "costs": {"added_area_per_m2": 9, "per_match": {"none": {"C": {"new_unit": 5}}}},
-        "fouling.none": 1e-5,
         "emissions.HU": 2,
         "capacities.CU": 900,
         "splittable": [],
@@ -46,7 +54,13 @@ def test_everything_a_case_can_hold_loads_back(tmp_path):
     }
     streams = "stream,t_in_c,t_out_c,duty_kw,h_kw_m2k\nnone,200,130,1000,2\nC,60,60,1200,2\n"
     exchangers = EXCHANGERS.replace(",H,", ",none,").replace("E1", '"a, b"')
-    case = load(tmp_path / "first", overrides, streams=streams, exchangers=exchangers)
+    case = load(
+        tmp_path / "first",
+        overrides,
+        streams=streams,
+        exchangers=exchangers,
+        settings=SETTINGS + "fouling: {none: 1.0e-5}",
+    )
     write_case(case, tmp_path / "second")
     again = load_case(tmp_path / "second")
     assert (plant_of(again), again.settings) == (plant_of(case), case.settings)
@@ -57,6 +71,14 @@ def test_defaults_are_spelt_out_for_other_programs(tmp_path):
     settings = yaml.safe_load((tmp_path / "second" / "case.yaml").read_text())
     assert (settings["costs"]["new_shell"], settings["costs"]["added_area_per_m2"]) == (1000, 100)
     assert (settings["limits"]["reduce_fraction"], settings["existing_area"]) == (1, "installed")
+
+
+def test_other_flows_are_written_as_settings_and_other_fouling_is_refused(tmp_path):
+    case = load(tmp_path / "plant", {"flow": 0.8})
+    write_case(case, tmp_path / "second")
+    assert plant_of(load_case(tmp_path / "second")) == plant_of(case)
+    with pytest.raises(HenmodelError, match="would change its hardware"):
+        write_case(with_settings(case, {"fouling.H": 1}), tmp_path / "third")
 
 
 def test_a_case_is_never_overwritten(tmp_path):
@@ -73,9 +95,9 @@ def test_hardware_after_a_retrofit(tmp_path):
     )
     case = load(tmp_path / "first", FREE | {"limits.shell_area_m2": 4}, exchangers=exchangers)
     left = after(case, RECOVERING)
-    assert left.hardware["E1"] == Hardware(pytest.approx(12), 4, False, 0.1)
+    assert left.hardware["E1"] == Hardware(pytest.approx(12), 4, False, 0.1, type="counter_current")
     # E2 needs 8 m2 on its new match, and keeps its spare metre.
-    assert left.hardware["E2"] == Hardware(9)
+    assert left.hardware["E2"] == Hardware(9, type="counter_current")
     write_case(left, tmp_path / "second")
     again = load_case(tmp_path / "second")
     assert plant_of(again) == plant_of(left)
@@ -118,6 +140,6 @@ def test_settings_forget_exchangers_that_left(tmp_path):
 def test_a_new_design_becomes_a_retrofit_case(tmp_path):
     left = after(load(tmp_path / "first", FREE | {"limits.shell_area_m2": 5}, exchangers=None), RECOVERING)
     assert left.is_retrofit and left.settings.objective == "net_saving"
-    assert left.hardware["E1"] == Hardware(pytest.approx(12), 3)
+    assert left.hardware["E1"] == Hardware(pytest.approx(12), 3, type="counter_current")
     write_case(left, tmp_path / "second")
     assert plant_of(load_case(tmp_path / "second")) == plant_of(left)

@@ -14,7 +14,8 @@ from henmodel.results.store import FORMAT_VERSION, RECORD, read_result, write_re
 from tests.results.networks import TODAY, recovering, solution, two_streams
 
 FILES = {RECORD, "resolved_settings.yaml"} | {
-    f"{name}.parquet" for name in ("summary", "exchangers", "pipes", "work", "utilities")
+    f"{name}.parquet"
+    for name in ("summary", "exchangers", "pipes", "streams", "work", "operation", "utilities")
 }
 
 

@@ -6,7 +6,7 @@ import pytest
 from henmodel.analysis import study_folder
 from henmodel.network.baseline import Baseline
 from henmodel.results.render import render
-from henmodel.results.result import TABLES
+from henmodel.results.tables import TABLES
 from tests.plants import network, plant, stream
 from tests.results.networks import solution
 

@@ -37,7 +37,7 @@ class Names:
 
     @cached_property
     def every(self) -> frozenset[str]:
-        return frozenset((*self.sides, *self.exchangers, *self.periods))
+        return frozenset((*self.sides, *self.exchangers))
 
 
 def as_defined(name: str, defined: Collection[str]) -> str:

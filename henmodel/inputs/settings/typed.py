@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from henmodel.case.settings import Settings
 from henmodel.inputs.findings import Findings, closest, quoted, suggestion
+from henmodel.inputs.plant.names import Names
 from henmodel.inputs.settings.periods import remaining_weights
 from henmodel.inputs.settings.scalars import choice_of, flow_factor, is_null, name_of, scalar
 from henmodel.inputs.settings.shapes import DOTTED_KEYS, SETTINGS, KeyPath, Shape
@@ -69,15 +70,13 @@ def _unknown_key(parent: KeyPath, parts: list[str], section: Shape) -> str:
 class TypedSettings:
     """Each `with_values` gives a copy, so that one reading of the files serves every scenario."""
 
-    names: Collection[str]
+    names: Names
     home: str = ""
     """The file in which a missing setting belongs."""
     tree: Mapping[str, Any] = field(default_factory=dict)
     origins: tuple[tuple[KeyPath, str], ...] = ()
     """Where each value was typed, latest last; a file's name, or nothing for an override."""
     refused: frozenset[KeyPath] = frozenset()
-    streams: Collection[str] = ()
-    """The process streams, for which one `flow` may stand."""
 
     @property
     def overridden(self) -> set[KeyPath]:
@@ -90,7 +89,7 @@ class TypedSettings:
 
     def with_values(self, values: Mapping[Any, Any], origin: str, findings: Findings) -> "TypedSettings":
         """A section is merged into what is there; a list or a mapping of names replaces it."""
-        reader = _Reader(self.names, origin, findings)
+        reader = _Reader(self.names.every, self.names.periods, origin, findings)
         assigned = reader.entries((), SETTINGS, values)
         tree = self.tree
         for path, value in assigned.items():
@@ -109,7 +108,9 @@ class TypedSettings:
         value: Any = tree
         for key in path:
             value = value.get(key, {})
-        return tree if isinstance(value, Mapping) else _put(tree, path, dict.fromkeys(self.streams, value))
+        return (
+            tree if isinstance(value, Mapping) else _put(tree, path, dict.fromkeys(self.names.streams, value))
+        )
 
     def settings(self, findings: Findings) -> Settings:
         """After a fault the result has defaults in place of what was wrong, and serves for checks only."""
@@ -153,6 +154,7 @@ def _cause(detail: Mapping[str, Any]) -> str:
 @dataclass
 class _Reader:
     names: Collection[str]
+    periods: Collection[str]
     origin: str
     findings: Findings
     refused: set[KeyPath] = field(default_factory=set)
@@ -177,12 +179,18 @@ class _Reader:
             ordered[full] = tidy
         return ordered
 
+    def _known(self, path: KeyPath) -> Collection[str]:
+        """The names whose spelling a key or value at this place takes."""
+        if path[:1] and path[0] in _FREE_TEXT:
+            return ()
+        return self.periods if path == ("periods",) or path[-1:] == ("based_on",) else self.names
+
     def _locate(self, path: KeyPath, shape: Shape, key: Any) -> tuple[KeyPath, Shape] | None:
-        parts = name_of(key, self.names).split(".") if shape.form == "mapping" else str(key).split(".")
+        parts = name_of(key, self._known(path)).split(".") if shape.form == "mapping" else str(key).split(".")
         while parts:
             if shape.form == "mapping":
                 length = self._name_length(parts, shape.item)
-                step, shape = name_of(".".join(parts[:length]), self.names), shape.item
+                step, shape = name_of(".".join(parts[:length]), self._known(path)), shape.item
             elif shape.form == "section":
                 length, step = 1, _as_key(parts[0])
                 step = "weight" if step == "hours" and "weight" in shape.fields else step
@@ -234,7 +242,7 @@ class _Reader:
         if value is None and shape.nullable and shape.form == "name":
             return None
         is_limit = path[0] in ("limits", "capacities") or path[-1] == "time_limit"
-        return scalar(value, shape, is_limit, () if path[0] in _FREE_TEXT else self.names)
+        return scalar(value, shape, is_limit, self._known(path))
 
     def _list(self, path: KeyPath, shape: Shape, value: Any) -> Any:
         item = shape.item
