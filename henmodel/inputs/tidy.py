@@ -91,7 +91,7 @@ def _without_outlet(rows: list[Row], streams: Collection[str], findings: Finding
 
 
 def _negated(value: float | PerHourRun) -> float | PerHourRun:
-    return PerHourRun(-value.amount) if isinstance(value, PerHourRun) else -value
+    return PerHourRun(-value.amount) if isinstance(value, PerHourRun) else 0.0 - value
 
 
 def face(row: Row) -> Row:
@@ -111,7 +111,7 @@ def _both_ways(rows: list[Row], exchangers: list[Row], findings: Findings) -> It
             continue
         name = row.get("utility")
         names.append(name + RAISED)
-        credits = {k: _negated(row.get(k)) for k in ("price_per_kw_yr", "co2_t_per_kw_yr") if k in row.values}
+        credits = {key: _negated(row.get(key, 0.0)) for key in ("price_per_kw_yr", "co2_t_per_kw_yr")}
         yield face(row.copied(kind="hot"))
         yield face(row.copied(kind="cold", utility=name + RAISED, **credits))
         for exchanger in exchangers:

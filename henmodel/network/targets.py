@@ -1,5 +1,6 @@
 """Energy targets: what any network could do at `dt_min`, and where today's loses heat."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -137,9 +138,11 @@ def utility_targets(case: Case) -> UtilityTargets:
             is_taken[np.argsort(excess)[-ROWS_AT_ONCE:]] = True
 
     prices = running_prices(case)
-    tie_break = 1e-6 * max([1.0, *map(abs, prices.values())])
+    # Of utilities that cost the same, the one nearest to ambient is taken.
+    grades = np.argsort(np.argsort([u.t_in_c * (1 if u.kind == "hot" else -1) for u in utilities]))
+    tie_breaks = 1e-6 * max([1.0, *map(abs, prices.values())]) * (1 + grades)
     unmet_kw = least([0.0] * len(utilities) + [1.0, 1.0], [None, None])[-2:]
-    found_kw = least([*(price + tie_break for price in prices.values()), 0.0, 0.0], [*unmet_kw])
+    found_kw = least([*(list(prices.values()) + tie_breaks), 0.0, 0.0], [*unmet_kw])
     *loads, heating_kw, cooling_kw = (kw if kw > ROUNDING * scale_kw else 0.0 for kw in found_kw)
     loads_kw = dict(zip(case.utilities, loads, strict=True))
     return UtilityTargets(loads_kw, total(prices, loads_kw), heating_kw, cooling_kw)
@@ -147,6 +150,8 @@ def utility_targets(case: Case) -> UtilityTargets:
 
 def _pinch(case: Case, table: Cascade) -> tuple[float, bool]:
     """A threshold problem is measured at the end of the cascade where no heat flows."""
+    if table.hot_utility_kw == 0 and any(stream.soft for stream in case.streams.values()):
+        return math.inf, False  # Any pinch comes only from cutting soft streams short.
     pinch_c = next(iter(table.pinches_shifted_c), table.shifted_c[table.heat_flow_kw.index(0.0)])
     return pinch_c, counts_as_above(replace(case, streams=table.streams), pinch_c)
 

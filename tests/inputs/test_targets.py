@@ -94,7 +94,7 @@ def test_mixing_passes_heat_across_the_pinch():
 
 def test_check_says_when_doing_nothing_is_not_allowed(tmp_path):
     check = check_case(load(tmp_path, {"capacities.HU": 600}))
-    assert check.warnings == ("doing nothing is not allowed: HU: 700 kW is above its capacity of 600 kW",)
+    assert check.warnings == ("doing nothing is not allowed: capacities.HU is missed by 100 kW",)
     assert check.faults == ()
 
 

@@ -27,10 +27,8 @@ def is_set(row: Row, rates: Mapping[str, float]) -> bool:
 
 
 def is_unpriced(row: Row, prices: Mapping[str, float]) -> bool:
-    """The raised side of a level is not asked about, as it follows the used one."""
-    name = row.get("utility", RAISED)
-    is_given = "price_per_kw_yr" in {*row.values, *row.faulty} or name in prices
-    return not is_given and not name.endswith(RAISED)
+    is_given = "price_per_kw_yr" in {*row.values, *row.faulty} or is_set(row, prices)
+    return "utility" in row.values and not is_given
 
 
 def _yearly(

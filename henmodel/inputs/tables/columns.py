@@ -35,12 +35,15 @@ class Column:
     def labels(self) -> tuple[str, ...]:
         return tuple(squeezed(alias) for alias in self.aliases.split(","))
 
-    def is_called(self, label: str) -> bool:
-        """By one of its labels, or by its words and its symbol together, as in Supply temperature Ts."""
-        return label in self.labels or any(
-            label.startswith(first) and label[len(first) :] in self.labels and len(label) > LONGEST_SYMBOL * 2
-            for first in self.labels
-        )
+    @cached_property
+    def spellings(self) -> frozenset[str]:
+        """Its labels, and its words and symbol together, as in Supply temperature Ts."""
+        pairs = (first + second for first in self.labels for second in self.labels if first != second)
+        return frozenset((*self.labels, *(pair for pair in pairs if len(pair) > 2 * LONGEST_SYMBOL)))
+
+    @cached_property
+    def key_label(self) -> str:
+        return squeezed(self.key)
 
 
 def _temperature(key: str, words: str, short: str = "", required: bool = False) -> Column:

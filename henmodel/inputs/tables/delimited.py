@@ -11,6 +11,7 @@ from pathlib import Path
 from henmodel.errors import InputError
 from henmodel.inputs.size_limits import MAX_COLUMNS, MAX_TABLE_BYTES
 from henmodel.inputs.tables.sheets import (
+    EMPTY,
     HEADER_SEARCH_ROWS,
     Cell,
     Sheet,
@@ -51,20 +52,22 @@ def _csv_rows(place: str, text: str, delimiter: str) -> Iterator[list[Cell]]:
 
 def _aligned_row(line: str, header: list[re.Match[str]]) -> list[Cell]:
     """A row with empty cells is placed by where its words stand under the header."""
-    for pattern in (_PHRASE, _WORD):
-        if len(texts := pattern.findall(line)) == len(header):
-            return list(map(text_cell, texts))
+    phrases, words = list(_PHRASE.finditer(line)), _WORD.findall(line)
+    if len(phrases) == len(header):
+        return [text_cell(phrase[0]) for phrase in phrases]
+    if len(words) == len(header) and count_numerals(map(text_cell, words[1:2])) + (header[0].re is _WORD):
+        return list(map(text_cell, words))
     borders = [(left.end() + right.start()) / 2 for left, right in pairwise(header)]
-    placed: list[list[str]] = [[] for _ in header]
-    for phrase in _PHRASE.finditer(line):
+    cells = [EMPTY] * len(header)
+    for phrase in phrases:
         first, last = (bisect(borders, edge) for edge in (phrase.start() + 0.5, phrase.end() - 0.5))
-        placed[first if first == 0 else bisect(borders, sum(phrase.span()) / 2)].append(phrase[0])
-        if first != last and count_numerals(map(text_cell, phrase[0].split())) > 1:
-            placed[last].append(phrase[0])
-    doubt = "its cells can't be told apart; put each under its header, and a dash in an empty one"
-    return [
-        Cell(" ".join(texts), problem=doubt) if texts[1:] else text_cell("".join(texts)) for texts in placed
-    ]
+        index = first and bisect(borders, sum(phrase.span()) / 2)
+        is_run_together = first != last and count_numerals(map(text_cell, phrase[0].split())) > 1
+        if cells[index].text or is_run_together:
+            doubt = "its cells can't be told apart; put each under its header, and a dash in an empty one"
+            return [Cell(line.strip(), problem=doubt)] * 2
+        cells[index] = text_cell(phrase[0])
+    return cells
 
 
 def read_csv(path: Path, header_score: Callable[[list[Cell]], int], encoding: str | None = None) -> Sheet:

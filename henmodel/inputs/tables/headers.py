@@ -116,9 +116,9 @@ def _missing_text(missing: list[str], header: Header, unread: dict[str, str], fr
     if not unread:
         return text
     mapping = _guessed_mapping(dict(list(unread.items())[:MOST_HEADERS_SHOWN]), free)
-    blanks = f", with one of ours or {IGNORE} for each OURS" * ("OURS" in mapping.values())
-    advice = f"To leave the file as it is, check this guess and put it in case.yaml or --set{blanks}"
-    return f"{text}. {advice}: columns: {_as_yaml(mapping)}"
+    blanks = f", put one of ours or {IGNORE} for each OURS," * ("OURS" in mapping.values())
+    advice = f"To leave the file as it is, check this guess{blanks} and add it to case.yaml"
+    return f"{text}. {advice} (or --set 'columns={{...}}'): columns: {_as_yaml(mapping)}"
 
 
 def find_headings(

@@ -42,14 +42,14 @@ def _without_symbol(label: str, rest: str) -> str:
 
 def _by_name(header: str, columns: Sequence[Column]) -> list[Reading]:
     """Each column that the header may name, with the text that is left over as its unit."""
-    if len(header) > LONGEST_HEADER:
+    if len(header) > LONGEST_HEADER or not header or header[0].isdigit():
         return []
     whole = squeezed(header)
-    if clean := [Reading(c, c.unit) for c in columns if whole == squeezed(c.key) and "%" not in header]:
+    if clean := [Reading(c, c.unit) for c in columns if whole == c.key_label and "%" not in header]:
         return clean
     for word in reversed(list(_WORD.finditer(header))):
         label, after = squeezed(header[: word.end()]), header[word.end() :]
-        named = [column for column in columns if column.is_called(label)]
+        named = [column for column in columns if label in column.spellings]
         if not named:
             continue
         rest = "" if NO_UNIT.fullmatch(after) else _without_symbol(label, _LEAD_IN.sub("", after).strip())
@@ -68,7 +68,7 @@ def _by_name(header: str, columns: Sequence[Column]) -> list[Reading]:
 def as_mapped(header: str, ours: str, columns: Sequence[Column]) -> list[Reading]:
     """A unit written with `ours` comes first, then the file's own, then that of our key."""
     bare = _BRACKET.sub("", ours)
-    keyed = [column for column in columns if squeezed(bare) == squeezed(column.key)]
+    keyed = [column for column in columns if squeezed(bare) == column.key_label]
     readings = [Reading(c, ours[len(bare) :], default_unit=c.unit) for c in keyed] or _by_name(ours, columns)
     return [r._replace(overrules=True) if r.unit else r._replace(unit=unit_in(header)) for r in readings]
 
