@@ -56,6 +56,11 @@ class Survey:
 
     periods: tuple[Period, ...]
     network: Network
+    idle: Mapping[str, Hardware] = frozendict()
+    """The exchangers that the present conditions leave without any duty."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "idle", frozendict(self.idle))
 
 
 @dataclass(frozen=True)
@@ -110,6 +115,7 @@ class Case:
             streams={name: stream for period in periods for name, stream in period.streams.items()},
             utilities=first.utilities,
             today=self.survey.network,
+            hardware={**self.hardware, **self.survey.idle},
             periods=periods if first.name else (),
             survey=None,
         )

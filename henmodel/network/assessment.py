@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from frozendict import frozendict
+
 from henmodel.case.network import Exchanger, Network
 from henmodel.network import rules
 from henmodel.network.acts import Act
@@ -110,16 +112,15 @@ class Assessment:
         return weights.cost(self.figures.capital, self.loads_kw, self.drops_kpa)
 
 
-def _unchanged(baseline: Baseline, unit: Exchanger, jobs: Jobs) -> Sized:
-    """Its own shells as they are, or one new one, whether or not they do the jobs."""
-    if own := own_shells(baseline, unit, jobs):
+def _as_it_is(baseline: Baseline, unit: Exchanger, jobs: Jobs, equipment: Equipment | None = None) -> Sized:
+    """Some equipment, or else its own shells or one new one, whether or not that does the jobs."""
+    if equipment is None and (own := own_shells(baseline, unit, jobs)):
         equipment = Equipment(own)
-    else:
+    elif equipment is None:
         new = built_for(baseline.case, unit.match, jobs.values(), 1, multipass=False)
         equipment = Equipment(None, replace(new, area_m2=max(map(new.needs_m2, jobs.values()))))
-    return Sized(
-        "keep" if own else "new", equipment, {}, {p: equipment.perform(job) for p, job in jobs.items()}
-    )
+    by_period = {period: equipment.perform(job) for period, job in jobs.items()}
+    return Sized("keep" if equipment.own else "new", equipment, {}, by_period)
 
 
 def _work(baseline: Baseline, unit: Exchanger, sized: Sized, acts_capital: float) -> Work:
@@ -147,7 +148,7 @@ def plan_work(
             name in changes.repiped
         )
         allowed = list(size_options(baseline, unit, jobs))
-        options[name] = allowed or [_unchanged(baseline, unit, jobs)]
+        options[name] = allowed or [_as_it_is(baseline, unit, jobs)]
         acts_capital[name] = sum(map(baseline.price, acts)) if allowed else math.inf
     chosen = select_options(baseline, network, rating, options, weights or Weights({}, 1.0))
     return {e.name: _work(baseline, e, chosen[e.name], acts_capital[e.name]) for e in network.exchangers}
@@ -212,12 +213,14 @@ def assess(baseline: Baseline, network: Network, rating: Rating | None = None) -
     return checked(Weights({}, 1.0)) if best.faults and weights.per_kpa else best
 
 
-def assess_as_run(baseline: Baseline, network: Network, rating: Rating) -> Assessment:
-    """Today's hardware running some duties: nothing is spent, and no limit is checked."""
-    work = {
-        e.name: _work(baseline, e, _unchanged(baseline, e, rating.jobs(e.name)), 0.0)
-        for e in network.exchangers
-    }
+def assess_as_run(
+    baseline: Baseline, network: Network, rating: Rating, built: Mapping[str, Equipment] = frozendict()
+) -> Assessment:
+    """Today's hardware, or what was `built`, running some duties: nothing is spent, and no limit checked."""
+    work = {}
+    for unit in network.exchangers:
+        sized = _as_it_is(baseline, unit, rating.jobs(unit.name), built.get(unit.name))
+        work[unit.name] = _work(baseline, unit, sized, 0.0)
     return _assessment(baseline, network, rating, Changes(), work, pay=False)
 
 

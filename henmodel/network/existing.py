@@ -82,7 +82,8 @@ def _existing(case: Case, unit: Exchanger, shells: ShellGroup, rating: Rating) -
     jobs = rating.jobs(unit.name)
     needs_m2 = [shells.needs_m2(job) for job in jobs.values()]
     if is_large_enough(case, unit):
-        shells = replace(shells, area_m2=max(shells.area_m2, *needs_m2))
+        known_m2 = case.hardware[unit.name].original_area_m2 or 0.0
+        shells = replace(shells, area_m2=max(shells.area_m2, known_m2, *needs_m2))
     return Existing(
         unit.match,
         shells,

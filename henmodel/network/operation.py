@@ -3,12 +3,14 @@
 The exchangers are solved one at a time for their inlets, over and over, until none changes.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from henmodel.case.case import Case
 from henmodel.case.network import Exchanger, Network, Pipe
-from henmodel.network.rating import UTILITY_SPAN, Span, Trace, rate_job, trace
+from henmodel.network.baseline import Baseline
+from henmodel.network.rating import UTILITY_SPAN, Rating, Span, Trace, rate_job, trace
 from henmodel.network.roots import last_below_zero
 from henmodel.network.shells import Equipment
 
@@ -31,6 +33,24 @@ class Running:
     """Below 1, it is throttled to this part of its area, and opens up only to keep its duty."""
     closing_share: float = 1.0
     """Of the way to the target, what a heater or cooler took; it weighs those on parallel branches."""
+    min_approach_k: float = 0.0
+    """It is throttled to keep this."""
+
+
+def as_last_run(
+    baseline: Baseline, rating: Rating, period: str, unit: Exchanger, equipment: Equipment, now: Case
+) -> Running:
+    """An exchanger as `rating` has it in a period, put under the conditions of the one-period case `now`."""
+    job = rating.in_period(period).exchangers[unit.name]
+    most_kw, closing_share = {}, 1.0
+    for name, span in zip(unit.match, (job.hot_span, job.cold_span), strict=True):
+        if name in now.streams:
+            was, stream = baseline.case.in_period(period).streams[name], now.streams[name]
+            past_kw = baseline.most_position_kw(unit.name, unit.match, name, period) - was.duty_kw
+            most_kw[name] = stream.duty_kw + past_kw * stream.capacity_kw_k / was.capacity_kw_k
+            closing_share = (span[1] - span[0]) / max(was.duty_kw - span[0], SETTLED * was.duty_kw)
+    used = min(equipment.perform(job).needed_m2 / equipment.area_m2, 1.0)
+    return Running(unit, equipment, most_kw, used, closing_share)
 
 
 class _Plant:
@@ -101,7 +121,9 @@ class _Plant:
                 (t.spans[name][0], t.spans[name][0] + duty_kw / t.flows[name]) if t else UTILITY_SPAN
                 for t in traces
             ]
-            return 1 - running.equipment.share(rate_job(self.case, match, duty_kw, spans, shares), used)
+            job = rate_job(self.case, match, duty_kw, spans, shares)
+            too_close = 1 - job.approach_k / running.min_approach_k if running.min_approach_k else -math.inf
+            return max(1 - running.equipment.share(job, used), too_close)
 
         def allowed_kw(used: float) -> float:
             if usual_kw <= most_kw and abs(shortage(usual_kw, used)) < SHARE_TOLERANCE:

@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from henmodel.case.case import Case, Period, Survey
-from henmodel.case.network import Exchanger, Network, Pipe
+from henmodel.case.network import Network, Pipe
 from henmodel.network.assessment import Assessment, assess_as_run
 from henmodel.network.baseline import Baseline
 from henmodel.network.economics import period_key
 from henmodel.network.existing import is_large_enough
-from henmodel.network.operation import Running, operate
+from henmodel.network.operation import Running, as_last_run, operate
 from henmodel.network.rating import BALANCE_TOLERANCE, rate
 from henmodel.network.shells import Equipment
 from henmodel.network.terms import AREA_TOLERANCE
@@ -52,23 +52,8 @@ class Simulation:
 def _surveyed_period(surveyed: Case, case: Case, name: str) -> str:
     """The period whose duties and branch flows another starts from."""
     names = [period.name for period in surveyed.operating]
-    based_on = getattr(case.settings.periods.get(name), "based_on", None)
+    based_on = case.settings.periods[name].based_on if name in case.settings.periods else None
     return next(each for each in (name, based_on, names[0]) if each in names)
-
-
-def running(
-    baseline: Baseline, unit: Exchanger, equipment: Equipment, case: Case, period: str, used: float
-) -> Running:
-    """One of today's exchangers as it runs in a period, put under the conditions of the one-period `case`."""
-    known, job = baseline.case.in_period(period), baseline.rating.in_period(period).exchangers[unit.name]
-    most_kw, closing_share = {}, 1.0
-    for stream, span in zip(unit.match, (job.hot_span, job.cold_span), strict=True):
-        if stream in case.streams:
-            was, now = known.streams[stream], case.streams[stream]
-            past_kw = baseline.most_position_kw(unit.name, unit.match, stream, period) - was.duty_kw
-            most_kw[stream] = now.duty_kw + past_kw * now.capacity_kw_k / was.capacity_kw_k
-            closing_share = (span[1] - span[0]) / max(was.duty_kw - span[0], 1e-9 * was.duty_kw)
-    return Running(unit, equipment, most_kw, used, closing_share)
 
 
 def _in_period(
@@ -86,12 +71,11 @@ def _in_period(
             streams = [side for side in unit.match if side not in now.utilities]
             if unit.name not in idle and fresh.issuperset(streams) and all(s in now.streams for s in streams):
                 equipment = Equipment(surveyed.existing[unit.name].shells)
-                used = equipment.perform(surveyed.rating.in_period(period).exchangers[unit.name]).needed_m2
-                used /= equipment.area_m2
-                holds = throttled or len(streams) == 1
-                units[unit.name] = running(
-                    surveyed, unit, equipment, now, period, min(used, 1.0) if holds else 1.0
+                units[unit.name] = running = as_last_run(
+                    surveyed, surveyed.rating, period, unit, equipment, now
                 )
+                if len(streams) > 1 and not throttled:
+                    units[unit.name] = replace(running, used=1.0)
     return operate(now, list(units.values()), [pipe for s in now.streams for pipe in pipes[s]], reserve)
 
 
@@ -103,6 +87,14 @@ def _physics(period: Period) -> tuple[object, ...]:
 def _is_as_surveyed(surveyed: Case, case: Case, period: Period) -> bool:
     known = surveyed.in_period(_surveyed_period(surveyed, case, period.name))
     return _physics(period) == _physics(known.operating[0])
+
+
+def _with_today(surveyed: Case, case: Case, today: Network) -> Case:
+    hardware = {e.name: surveyed.hardware[e.name] for e in today.exchangers}
+    idle = {name: each for name, each in surveyed.hardware.items() if name not in hardware}
+    return replace(
+        case, today=today, hardware=hardware, survey=Survey(surveyed.operating, surveyed.today, idle)
+    )
 
 
 def under_conditions(surveyed: Case, case: Case) -> Case:
@@ -128,14 +120,13 @@ def under_conditions(surveyed: Case, case: Case) -> Case:
         )
         if len(today.exchangers) == len(surveyed.hardware):
             break
-    hardware = {e.name: surveyed.hardware[e.name] for e in today.exchangers}
-    lost = [
-        f"{name} transfers no heat under these conditions, so it is left out"
+    ran = _with_today(surveyed, case, today)
+    lost = (
+        f"{name} transfers no heat here, so it is left out"
         for name in surveyed.hardware
-        if name not in hardware
-    ]
-    survey = Survey(surveyed.operating, surveyed.today)
-    return replace(case, today=today, hardware=hardware, survey=survey, warnings=(*case.warnings, *lost))
+        if name not in ran.hardware
+    )
+    return replace(ran, warnings=(*case.warnings, *lost))
 
 
 def _short_of_area(baseline: Baseline, assessment: Assessment) -> Iterator[Shortfall]:
@@ -177,11 +168,7 @@ def simulate(case: Case, throttled: bool = False) -> Simulation:
     network = Network.over(
         {p.name: _in_period(surveyed, case, p.name, idle, throttled, 0.0) for p in case.operating}
     )
-    # It may run exchangers that today's network leaves idle, and the other way round.
-    hardware = {e.name: surveyed.case.hardware[e.name] for e in network.exchangers}
-    ran = replace(
-        case, today=network, hardware=hardware, survey=Survey(surveyed.case.operating, surveyed.case.today)
-    )
+    ran = _with_today(surveyed.case, case, network)
     baseline = Baseline(ran, rate(ran, network))
     assessment = assess_as_run(baseline, network, baseline.rating)
     return Simulation(

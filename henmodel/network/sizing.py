@@ -56,7 +56,14 @@ def _equip(
         area_m2 = max(map(own.needs_m2, jobs.values()))
         if not (math.isfinite(area_m2) and option.covers(area_m2)):
             return None
-        return Equipment(own if option.action == "keep" else _resized(own, area_m2)), area_m2
+        # Turning a heater or cooler down takes no work, unless the case puts a cost on it.
+        on_utility = any(side in baseline.case.utilities for side in unit.match)
+        is_turned_down = (
+            on_utility and option.action == "reduce" and not (option.cost(area_m2) or unit.inserts)
+        )
+        return Equipment(
+            own if option.action == "keep" or is_turned_down else _resized(own, area_m2)
+        ), area_m2
     own = own and _resized(own, option.from_m2)
     case = baseline.case
     new = built_for(case, unit.match, jobs.values(), option.new_shells, case.is_multipass(unit.name))

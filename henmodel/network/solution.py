@@ -28,6 +28,7 @@ class CeilingFigures:
     gap: float = math.nan
     note: str = ""
     """Why there is none, or what it proves besides."""
+    proves_infeasible: bool = False
 
 
 @dataclass(frozen=True)

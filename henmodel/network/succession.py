@@ -1,5 +1,6 @@
 """The case that a result leaves behind once it is built."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -27,7 +28,7 @@ def _hardware_after(case: Case, unit: Exchanger, assessment: Assessment) -> Hard
         max(map(merged.needs_m2, jobs.values())) if equipment.own and equipment.new else equipment.area_m2
     )
     original_m2 = (before.original_area_m2 or work.usable_before_m2) + area_m2 - work.own_area_m2
-    is_open = not work.new_shells and work.area_action != "add_area" and is_large_enough(case, unit)
+    is_open = area_m2 == work.usable_before_m2 and is_large_enough(case, unit)
     has_drops = [
         bool(kpa) or side in case.settings.shell_dp_kpa
         for side, kpa in zip(unit.match, (work.hot_dp_kpa, work.cold_dp_kpa), strict=True)
@@ -43,7 +44,7 @@ def _hardware_after(case: Case, unit: Exchanger, assessment: Assessment) -> Hard
         inserts=before.inserts or unit.inserts,
         hot_h_factor=h_factors[0],
         cold_h_factor=h_factors[1],
-        original_area_m2=None if work.area_action == "new" or original_m2 == area_m2 else original_m2,
+        original_area_m2=original_m2 if is_open or not math.isclose(original_m2, area_m2) else None,
     )
 
 
@@ -64,7 +65,10 @@ def _settings_for(case: Case, network: Network, pumps_kpa: Mapping[str, float]) 
         update={
             **applied,
             "periods": frozendict(
-                {name: p.model_copy(update=applied) for name, p in settings.periods.items()}
+                {
+                    name: p.model_copy(update={**applied, "based_on": None})
+                    for name, p in settings.periods.items()
+                }
             ),
             "existing_area": "installed",
             "costs": costs.model_copy(update={"per_exchanger": frozendict(own_costs)}),

@@ -1,0 +1,136 @@
+"""Of networks that are equally good, the one nearest to today's: changes that earn too little are undone."""
+
+from collections.abc import Iterable
+
+from henmodel.advice.undoing import undone
+from henmodel.advice.variants import best_duties, with_own_limits
+from henmodel.case.network import Network
+from henmodel.network.assessment import Assessment, assess
+from henmodel.network.baseline import Baseline
+from henmodel.network.changes import find_changes, list_acts
+from henmodel.network.rating import rate
+from henmodel.network.rules import count_faults
+
+# Together, the changes undone may lose this many times what one may.
+MOST_THRESHOLDS_LOST = 15
+STREAMS_REFINED = 16
+UNTOUCHED = {"add_fraction": 0.0, "reduce_fraction": 0.0, "new_shells": 0}
+
+
+def threshold(baseline: Baseline, design: Assessment) -> float:
+    """The least that a change must earn, in the objective's units."""
+    settings = baseline.case.settings
+    gain = design.figures.net_saving if settings.objective == "total_annual_cost" else design.merit
+    return settings.economics.least_gain * abs(gain)
+
+
+def _count_changes(design: Assessment) -> int:
+    return sum(count for act, count in design.acts.items() if act.kind != "serve")
+
+
+def _resized(baseline: Baseline, design: Assessment) -> list[str]:
+    """A heater or cooler that runs at a lower load for nothing has had no work done on it."""
+    return [
+        e.name
+        for e in design.network.exchangers
+        if (work := design.work[e.name]).area_action not in ("keep", "new")
+        and (work.area_action != "reduce" or work.capital or all(s in baseline.case.streams for s in e.match))
+    ]
+
+
+def _streams_between(before: Network, after: Network) -> set[str]:
+    return {pipe.stream for pipe in set(before.pipes) ^ set(after.pipes)} | {
+        side for unit in set(before.exchangers) ^ set(after.exchangers) for side in unit.match
+    }
+
+
+class _Undoer:
+    def __init__(self, baseline: Baseline, design: Assessment) -> None:
+        self.baseline, self.design = baseline, design
+        self._threshold = threshold(baseline, design)
+        self._least_merit = design.merit - MOST_THRESHOLDS_LOST * self._threshold
+        self._tried: set[object] = set()
+
+    def _window(self, streams: Iterable[str], network: Network) -> list[str] | None:
+        """On a large plant, some streams and those nearest to them."""
+        plant = self.baseline.case.streams
+        if len(plant) <= 2 * STREAMS_REFINED:
+            return None
+        window = [name for name in plant if name in streams]
+        for stream in window:
+            near = (
+                side for e in network.exchangers if stream in e.match for side in e.match if side in plant
+            )
+            window += [side for side in dict.fromkeys(near) if side not in window][
+                : max(STREAMS_REFINED - len(window), 0)
+            ]
+        return window
+
+    def _take(self, found: Assessment | None, fewer: int) -> bool:
+        if found is None or found.faults or fewer <= 0:
+            return False
+        if found.merit < max(self.design.merit - fewer * self._threshold - 1e-9, self._least_merit - 1e-9):
+            return False
+        self.design = found
+        return True
+
+    def _is_simpler(self, network: Network) -> bool:
+        rating = rate(self.baseline.case, network)
+        if len(rating.traces) < len(self.baseline.case.streams):
+            return False
+        acts = list_acts(self.baseline, network, find_changes(self.baseline, network, rating))
+        fewer = acts.total() - len(network.exchangers) < _count_changes(self.design)
+        return fewer and not any(count_faults(self.baseline, acts))
+
+    def undo_a_change(self) -> bool:
+        design = self.design
+        for network in undone(self.baseline, design):
+            changed = _streams_between(design.network, network)
+            key = frozenset((p.stream, p.source, p.target) for p in network.pipes if p.stream in changed)
+            if not changed or key in self._tried:
+                continue
+            self._tried.add(key)
+            if not self._is_simpler(network):
+                continue
+            found = assess(self.baseline, network)
+            if found is None or found.faults or found.merit < design.merit - 1e-9:
+                found = best_duties(self.baseline, network, design.merit, self._window(changed, network))
+            if self._take(found, _count_changes(design) - _count_changes(found or design)):
+                return True
+        return False
+
+    def undo_changes(self) -> None:
+        """What failed before another change was undone gets a second try at the end."""
+        while True:
+            self._tried.clear()
+            if not self.undo_a_change():
+                return
+            while self.undo_a_change():
+                pass
+
+    def undo_resizing(self) -> None:
+        """Each resized exchanger in turn is held to its own area, with those held before it."""
+        baseline, case = self.baseline, self.baseline.case
+        for name in _resized(baseline, self.design):
+            design, holding = self.design, with_own_limits(case, name, UNTOUCHED)
+            if name not in (resized := _resized(baseline, design)):
+                continue
+            window = self._window(
+                next(e.match for e in design.network.exchangers if e.name == name), design.network
+            )
+            held = best_duties(Baseline(holding, baseline.rating), design.network, design.merit, window)
+            found = held and assess(baseline, held.network, held.rating)
+            if found is None or _count_changes(found) > _count_changes(design):
+                continue
+            if self._take(found, len(resized) - len(_resized(baseline, found))):
+                case = holding
+
+
+def least_work(baseline: Baseline, design: Assessment) -> Assessment:
+    """A valid design without the changes that each earn less than `threshold`."""
+    if not baseline.case.is_retrofit or design.network == baseline.case.today:
+        return design
+    undoer = _Undoer(baseline, design)
+    undoer.undo_changes()
+    undoer.undo_resizing()
+    return undoer.design
