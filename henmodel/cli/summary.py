@@ -156,6 +156,7 @@ def _solver(result: Result, show: Notation) -> str:
 
 
 def _details(result: Result, show: Notation) -> Iterator[str]:
+    yield work_list.binding_limits(result, show)
     yield network_tables.utilities(result, show)
     yield from (network_tables.exchangers(each, show) for each in result.periods.values() or [result])
 
@@ -165,10 +166,9 @@ def describe_result(result: Result, brief: bool) -> str:
     show = Notation.of(result.case.settings, ascii_only=True)
     sections = [_headline(result, show)]
     if result.network is not None:
+        title = "Projects" if result.projects else "Work"
         sections += [
-            section(
-                "Work, all at once" if result.turnarounds else "Work", work_list.work(result, show, brief)
-            ),
+            section(title + ", all at once" * bool(result.turnarounds), work_list.work(result, show, brief)),
             work_list.operation(result, show, brief),
             section("In all", _money(result, show)),
             network_tables.periods(result, show),

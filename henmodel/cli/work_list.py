@@ -1,12 +1,19 @@
 """What a result advises, as text: its projects, their work, and the limits that hold it back."""
 
+import math
 from collections.abc import Iterator
+from itertools import groupby
+from typing import TYPE_CHECKING
 
-from henmodel.cli.terminal import section, table
-from henmodel.display import Notation
+from henmodel.advice.projects import Project
+from henmodel.cli.terminal import printable, section, table
+from henmodel.display import Notation, trimmed
 from henmodel.results.parquet import Row
 from henmodel.results.result import Result
 from henmodel.results.wording import counted
+
+if TYPE_CHECKING:
+    from henmodel.advice.binding import BindingLimit
 
 
 def _service(row: Row) -> str:
@@ -24,9 +31,33 @@ def _work_lines(row: Row, show: Notation, brief: bool) -> Iterator[tuple[str, ..
     yield from (("", "", "", detail) for detail in rest)
 
 
+def _heading(project: Project, show: Notation) -> str:
+    alone, last = show.yearly(project.saving_alone), show.yearly(project.saving_last)
+    if not project.saving_alone > 0:
+        saving = "by itself it saves nothing" if project.saving_alone <= 0 else "it can't run by itself"
+    else:
+        saving = f"saves {alone}" + f" alone and {last} if built last" * (alone != last != "-")
+        saving += f", and pays back in {project.payback_years:,.2f} years" * (project.capital > 0)
+    return printable(f"  {project.name}: invest {show.money(project.capital)}; {saving}")
+
+
 def work(result: Result, show: Notation, brief: bool) -> str:
-    lines = [line for row in result.work_in(show) for line in _work_lines(row, show, brief)]
-    return table((), lines, "<<><") if lines else ""
+    """By project, in columns that line up over all of them."""
+    rows, projects = result.work_in(show), result.projects
+
+    def rank(row: Row) -> int:
+        homes = (p.exchangers if "exchanger" in row else p.streams for p in projects)
+        return next((k for k, names in enumerate(homes) if row["item"] in names), len(projects))
+
+    ranked = [(rank(row), line) for row in sorted(rows, key=rank) for line in _work_lines(row, show, brief)]
+    if not ranked:
+        return ""
+    lines, texts = [], table((), [line for _, line in ranked], "<<><").split("\n")
+    for k, group in groupby(zip(ranked, texts, strict=True), key=lambda pair: pair[0][0]):
+        if projects:
+            lines.append(_heading(projects[k], show) if k < len(projects) else "  Other work")
+        lines += ["  " * bool(projects) + text for _, text in group]
+    return "\n".join(lines)
 
 
 def operation(result: Result, show: Notation, brief: bool) -> str:
@@ -35,3 +66,31 @@ def operation(result: Result, show: Notation, brief: bool) -> str:
         return f"Operation: {counted(len(rows), 'exchanger')} will run at another load, at no cost."
     lines = [(row["item"], _service(row), row["description"]) for row in rows]
     return section("Operation, at no cost", table((), lines, "<<<") if lines else "")
+
+
+def _limit_line(limit: "BindingLimit", show: Notation, figure: str) -> tuple[str, ...]:
+    units = {"K": show.difference, "$": show.money, "kW": show.heat, "kPa": show.pressure, "m2": show.area}
+    unit = units.get(limit.unit)
+
+    def amount(value: float) -> str:
+        shown = unit.convert(value) if unit else value
+        digits = trimmed(round(shown) if shown >= 1000 else float(f"{shown:.4g}"))
+        return f"{digits} {unit.symbol if unit else limit.unit}".rstrip()
+
+    subject = limit.subject and f"on {limit.subject}"
+    if math.isnan(limit.worth):
+        return limit.key, amount(limit.value), "used up; solve again to price one more", subject
+    money = show.money if figure == "npv" else show.yearly
+    worth = (
+        f"{limit.worth * 100:.2g} points of ROI"
+        if figure == "roi"
+        else money(limit.worth, 2 * (limit.worth < 10))
+    )
+    step = f"{amount(abs(limit.step))} {'more' if limit.step > 0 else 'less'}"
+    return limit.key, amount(limit.value), f"{step} is worth {worth}", subject
+
+
+def binding_limits(result: Result, show: Notation) -> str:
+    lines = [_limit_line(limit, show, result.summary["merit_figure"]) for limit in result.binding_limits]
+    body = table((), lines, "<><<") if lines else ""
+    return section("Limits that hold it back, priced at the margin with its structure kept", body)
