@@ -13,6 +13,7 @@ from henmodel.inputs.load import UNMET
 from henmodel.inputs.yaml_text import parse_assignments
 from henmodel.results.parquet import Row
 from henmodel.results.result import Result
+from henmodel.results.wording import counted
 from henmodel.results.work import describe_shortfall
 
 
@@ -23,7 +24,9 @@ def _headline(result: Result, show: Notation) -> str:
         if abs(saving) >= 0.5
         else "as in"
     )
-    return printable(f"{result.case.name}: it costs {show.yearly(cost)} to run, {change} the base")
+    missed = sum(row["kind"] == "target" for row in result.rows("shortfalls"))
+    verdict = f"it misses {counted(missed, 'target')}, and" if missed else "it"
+    return printable(f"{result.case.name}: {verdict} costs {show.yearly(cost)} to run, {change} the base")
 
 
 def _shortfalls(result: Result, show: Notation) -> str:

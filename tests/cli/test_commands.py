@@ -43,6 +43,10 @@ def test_solve_prints_the_work_and_keeps_progress_apart(case, tmp_path, capsys):
     assert run("solve", case, "--set", "limits.budget=1500", "dt_min=20", "--out", tmp_path / "out") == 0
     out, err = capsys.readouterr()
     assert out.startswith("Rohöl unit: invest 1,500 $ to save 55,000 $/yr")
+    assert out.splitlines()[2:4] == [
+        "Projects",
+        "  Project 1: invest 1,500 $; saves 55,000 $/yr, and pays back in 0.03 years",
+    ]
     assert "build 5.0 m2 in 1 shell" in out
     assert "on H: first, before cooler" in out
     assert "approach" not in out
@@ -82,6 +86,14 @@ def test_show_keeps_the_milps_bound_out_and_spells_out_control_characters(tmp_pa
     assert "approach, K" in out
     assert "\x1b" not in out
     assert "\\x1b[2JN1" in out
+
+
+def test_show_prices_the_limit_that_binds(tmp_path, capsys):
+    # One more dollar buys 0.01 m2, and at 5 m2 each m2 recovers 150 / 1.5 ** 2 kW: 73.33 $/yr, less 0.2.
+    limited = two_streams(limits={"budget": 1500})
+    write_result(tmp_path, limited, solution(limited, recovering(500)))
+    assert run("show", tmp_path) == 0
+    assert "limits.budget  1,500 $  1 $ more is worth 73 $/yr" in capsys.readouterr().out
 
 
 def test_a_result_without_a_network_says_why_and_cannot_be_exported(tmp_path, capsys):

@@ -51,6 +51,7 @@ def test_shortfalls_of_area_and_capacity_and_missed_targets_are_listed(tmp_path)
         ("steam", "capacity", pytest.approx(1400), 1000),
         ("H", "target", 60, 200),
     ]
+    assert henmodel.describe(result).startswith("pair: it misses 1 target, and costs 140,000 $/yr")
     assert "ends at 200.0 C, short of its target of 60.0 C" in henmodel.describe(result)
 
 

@@ -40,3 +40,8 @@ def test_it_can_be_shown_simulated_and_exported(result, tmp_path):
     assert henmodel.simulate(result).rows("exchangers")[0]["duty_kw"] == pytest.approx(1400)
     henmodel.export_case(result, tmp_path)
     assert henmodel.load_case(tmp_path).hardware["E1"].area_m2 == pytest.approx(175)
+
+
+def test_its_projects_are_worked_out_afresh(result):
+    (project,) = result.projects
+    assert (project.capital, project.saving_alone) == pytest.approx((85_000, 66_000))
