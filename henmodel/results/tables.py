@@ -109,8 +109,7 @@ def summary_row(case: Case, solution: Solution) -> dict[str, Any]:
         **{f"milp_{name}": value for name, value in vars(solution.milp).items()},
         "ceiling": solution.ceiling.value,
         "ceiling_note": solution.ceiling.note,
-        "infeasible_proved": solution.status == "infeasible"
-        and getattr(solution.ceiling, "proves_infeasible", False),
+        "infeasible_proved": solution.status == "infeasible" and solution.ceiling.proves_infeasible,
         "seconds": solution.seconds,
         "time_limit_reached": solution.time_limit_reached,
         "message": solution.message,

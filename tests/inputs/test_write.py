@@ -2,10 +2,12 @@
 
 import pytest
 import yaml
+from openpyxl import load_workbook
 
 from henmodel.case.case import Hardware
 from henmodel.errors import HenmodelError
 from henmodel.inputs.load import load_case, with_settings
+from henmodel.inputs.template import write_workbook
 from henmodel.inputs.write import write_case
 from henmodel.network.assessment import assess
 from henmodel.network.baseline import Baseline
@@ -40,6 +42,17 @@ def test_a_shipped_case_loads_back_equal(tmp_path, name, spelt_out):
     again = load_case(tmp_path / name)
     assert (plant_of(again), again.periods) == (plant_of(case), case.periods)
     assert again.settings == with_settings(case, spelt_out).settings
+
+
+@pytest.mark.parametrize("name", ["crude_unit_shells", "two_products"])
+def test_the_workbook_holds_shells_and_periods_and_suggests_a_price_for_repiping(tmp_path, name):
+    case = load_case(CASES / name)
+    write_workbook(case, tmp_path / "plant.xlsx")
+    again = load_case(tmp_path / "plant.xlsx")
+    assert (again.hardware, again.settings) == (case.hardware, case.settings)
+    assert Baseline(again).utility_cost == pytest.approx(Baseline(case).utility_cost, rel=1e-9)
+    meanings = {key: meaning for key, _, meaning in load_workbook(tmp_path / "plant.xlsx")["settings"].values}
+    assert ("a first guess is 13,000" in meanings["costs.repiping"]) == (name == "crude_unit_shells")
 
 
 def test_everything_a_case_can_hold_loads_back(tmp_path):
