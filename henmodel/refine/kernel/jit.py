@@ -11,6 +11,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from henmodel.refine.kernel.cache import DiskCache, cache_folders
+from henmodel.refine.kernel.linking import ForCallers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,22 +21,28 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract", "nsz"},
     "no_cfunc_wrapper": True,
 }
+_INNER: dict[str, Any] = {"no_cpython_wrapper": True, "pipeline_class": ForCallers}
 _jit: Any = numba.njit  # its type stubs leave out some options
 
 
 def allocating(function: Function) -> Function:
     """For a function that compiled code calls."""
-    return cast(Function, _jit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, _jit(**_INNER, **_OPTIONS)(function))
 
 
 def compiled(function: Function) -> Function:
     """The same without reference counting, which is faster but can't allocate."""
-    return cast(Function, _jit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
+    return cast(Function, _jit(**_INNER, _nrt=False, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Like `compiled`, for what is called so often that handing it a whole problem would show."""
+    return cast(Function, _jit(**_INNER, _nrt=False, forceinline=True, **_OPTIONS)(function))
 
 
 def helper(function: Function) -> Function:
     """Like `compiled`, but not compiled anew for each constant that it is called with."""
-    return register_jitable(_nrt=False, **_OPTIONS)(function)
+    return register_jitable(_nrt=False, pipeline_class=ForCallers, **_OPTIONS)(function)
 
 
 def entry(function: Function) -> Function:
@@ -51,7 +58,7 @@ class _Announcer(event.Listener):
 
     def on_start(self, event: object) -> None:
         if self._progress is not None:
-            self._progress("compiling the refinement; this happens once and takes up to half a minute")
+            self._progress("compiling the refinement; this happens once and takes about a minute")
             self._progress = None
 
     def on_end(self, event: object) -> None:

@@ -1,7 +1,6 @@
 """The objective and every constraint at one point, with their slopes."""
 
 import math
-from typing import Any
 
 from henmodel.refine.kernel.arrays import (
     AREA,
@@ -12,10 +11,13 @@ from henmodel.refine.kernel.arrays import (
     HARD_CAP,
     HINGE,
     HOT_END,
+    IDLE,
     INLET,
+    LEVEL,
     LIMIT_CAP,
     LINEAR_CAP,
     MAX_AREA,
+    MAY_CLOSE,
     MIN_AREA,
     MIN_DUTY,
     MIN_FLOW,
@@ -23,9 +25,14 @@ from henmodel.refine.kernel.arrays import (
     MIXES_BELOW,
     NO_UNIT,
     ON_SIDE,
+    OWN_DROP_PRICE,
+    RUNNING,
+    SCALE,
+    SHELL_DROP_PRICE,
     SINK,
     SOURCE,
     SPLIT,
+    STATUS,
     UNIT_ROWS,
     ZONE_END,
     ZONE_START,
@@ -33,63 +40,58 @@ from henmodel.refine.kernel.arrays import (
     Problem,
     Rows,
 )
-from henmodel.refine.kernel.jit import compiled, helper
-from henmodel.refine.kernel.physics import AREA_PER_KW, AT_HOT_END, VALUE, follow_streams, size_unit
+from henmodel.refine.kernel.courses import course_rows
+from henmodel.refine.kernel.hardware import unit_rows
+from henmodel.refine.kernel.jit import compiled, inlined
+from henmodel.refine.kernel.needs import find_needs
+from henmodel.refine.kernel.physics import AREA_PER_KW, AT_HOT_END, VALUE, follow_streams, size_job
 from henmodel.refine.kernel.qp import add_scaled, clear
+from henmodel.refine.kernel.rows import add_partials, option_cost, start_row
 
-# Keeps the slope of a power law finite at no area.
-SMALLEST_M2 = 1e-2
 POSITION_SLACK = 1e-8
 
 
-@compiled
-def option_cost(option: Any, area_m2: float) -> tuple[float, float]:
-    """The cost without its hinge, and its slope, continued smoothly beyond the option's range."""
-    extra_m2 = area_m2 - option["from_m2"]
-    if option["exponent"] == 1:
-        return option["fixed"] + option["per_m2"] * extra_m2, option["per_m2"]
-    average = option["per_m2"] * max(extra_m2, SMALLEST_M2) ** (option["exponent"] - 1)
-    return option["fixed"] + average * extra_m2, average * (
-        option["exponent"] if extra_m2 > SMALLEST_M2 else 1
-    )
-
-
-@helper
-def _start_row(rows: Rows, row: int, value: float, cap: float) -> None:
-    rows.values[row], rows.caps[row] = value, cap
-    clear(rows.slopes, row)
-
-
-@helper
-def _add_partials(target: Floats, row: int, factor: float, rows: Rows, unit: int, partial: int) -> None:
-    for end in range(4):
-        scale = factor * rows.partials[partial, end]
-        add_scaled(target, row, scale, rows.span_slopes, 4 * unit + end, rows.slopes.shape[1])
-
-
-@compiled
-def _unit_rows(problem: Problem, rows: Rows, unit: int, per_capital: float) -> float:
-    """Gives the unit's approach as a share of the least allowed."""
+@inlined
+def _job_rows(problem: Problem, rows: Rows, job: int) -> float:
+    """Its duty and temperatures. Gives its approach as a share of the least allowed."""
     basis, slopes, partials, totals = problem.basis, rows.slopes, rows.partials, rows.totals
-    n, first = basis.shape[1], unit * UNIT_ROWS
-    limits, option, duty = (
-        problem.units[unit],
-        problem.options[problem.chosen[unit]],
-        problem.state[unit, DUTY],
-    )
-    size_unit(problem, unit, partials)
-    per_kw = 1 / limits["typical_duty_kw"]
-    _start_row(rows, first + MIN_DUTY, (limits["min_duty_kw"] - duty) * per_kw, LINEAR_CAP)
-    add_scaled(slopes, first + MIN_DUTY, -per_kw, basis, unit, n)
+    n, first, status = basis.shape[1], job * UNIT_ROWS, problem.details.links[job, STATUS]
+    limits, duty = problem.units[job], problem.state[job, DUTY]
+    per_kw, least_kw = 1 / limits["typical_duty_kw"], limits["min_duty_kw"] if status == RUNNING else 0.0
+    start_row(rows, first + MIN_DUTY, (least_kw - duty) * per_kw, LINEAR_CAP)
+    add_scaled(slopes, first + MIN_DUTY, -per_kw, basis, job, n)
+    if status == IDLE:
+        start_row(rows, first + HOT_END, duty * per_kw, LINEAR_CAP)
+        add_scaled(slopes, first + HOT_END, per_kw, basis, job, n)
+        problem.state[job, AREA] = 0.0
+        return math.inf
+    load = problem.sides[2 * job]["total"] + problem.sides[2 * job + 1]["total"]
+    if load:
+        totals[load, n] += duty
+        add_scaled(totals, load, 1.0, basis, job, n)
+    size_job(problem.segments, problem.sides, problem.state, job, limits, partials)
     closest_k, per_k = math.inf, 0.02
     for place in range(3):
         gap_k = partials[AT_HOT_END + place, VALUE]
         closest_k = min(closest_k, gap_k)
         if gap_k < math.inf:
-            _start_row(rows, first + HOT_END + place, (limits["min_approach_k"] - gap_k) * per_k, HARD_CAP)
-            _add_partials(slopes, first + HOT_END + place, -per_k, rows, unit, AT_HOT_END + place)
+            start_row(rows, first + HOT_END + place, (limits["min_approach_k"] - gap_k) * per_k, HARD_CAP)
+            add_partials(slopes, first + HOT_END + place, -per_k, rows, job, AT_HOT_END + place)
+    return float(closest_k / limits["min_approach_k"])
 
-    area_per_kw = partials[AREA_PER_KW, VALUE]
+
+@inlined
+def _plain_rows(problem: Problem, rows: Rows, unit: int) -> None:
+    """What `hardware.unit_rows` comes to for a plain unit, at a fraction of the work."""
+    basis, slopes, totals, n, first = (
+        problem.basis,
+        rows.slopes,
+        rows.totals,
+        problem.basis.shape[1],
+        unit * UNIT_ROWS,
+    )
+    option, duty = problem.options[problem.chosen[unit]], problem.state[unit, DUTY]
+    per_kw, area_per_kw = 1 / problem.units[unit]["typical_duty_kw"], rows.partials[AREA_PER_KW, VALUE]
     area_m2 = duty * area_per_kw
     # An area bound is stated on the duty that it could carry, which is nearly linear.
     for row, bound_m2, sign in (
@@ -97,81 +99,105 @@ def _unit_rows(problem: Problem, rows: Rows, unit: int, per_capital: float) -> f
         (first + MAX_AREA, option["max_m2"], per_kw),
     ):
         if 0 < bound_m2 < math.inf:
-            _start_row(rows, row, sign * (duty - bound_m2 / area_per_kw), HARD_CAP)
+            start_row(rows, row, sign * (duty - bound_m2 / area_per_kw), HARD_CAP)
             add_scaled(slopes, row, sign, basis, unit, n)
-            _add_partials(slopes, row, sign * bound_m2 / area_per_kw**2, rows, unit, AREA_PER_KW)
+            add_partials(slopes, row, sign * bound_m2 / area_per_kw**2, rows, unit, AREA_PER_KW)
     if option["hinge_per_m2"] > 0:
         kink_m2 = option["from_m2"]
-        cap = min(per_capital * option["hinge_per_m2"] * kink_m2, LIMIT_CAP / 2)
-        _start_row(rows, first + HINGE, area_m2 / kink_m2 - 1, cap)
+        cap = min(problem.sums[0, 0] * option["hinge_per_m2"] * kink_m2, LIMIT_CAP / 2)
+        start_row(rows, first + HINGE, area_m2 / kink_m2 - 1, cap)
         add_scaled(slopes, first + HINGE, area_per_kw / kink_m2, basis, unit, n)
-        _add_partials(slopes, first + HINGE, duty / kink_m2, rows, unit, AREA_PER_KW)
+        add_partials(slopes, first + HINGE, duty / kink_m2, rows, unit, AREA_PER_KW)
 
     capital, per_m2 = option_cost(option, area_m2)
     problem.state[unit, AREA], problem.state[unit, CAPITAL] = area_m2, capital
     totals[0, n] += capital
     add_scaled(totals, 0, per_m2 * area_per_kw, basis, unit, n)
-    _add_partials(totals, 0, per_m2 * duty, rows, unit, AREA_PER_KW)
-    load = problem.sides[2 * unit]["total"] + problem.sides[2 * unit + 1]["total"]
-    if load:
-        totals[load, n] += duty
-        add_scaled(totals, load, 1.0, basis, unit, n)
-    return float(closest_k / limits["min_approach_k"])
+    add_partials(totals, 0, per_m2 * duty, rows, unit, AREA_PER_KW)
 
 
-@compiled
+@inlined
 def _edge_rows(problem: Problem, rows: Rows, edge: int, flow: float) -> None:
     edges, slopes, state = problem.edges, rows.slopes, problem.state
     n, first = slopes.shape[1], len(state) * UNIT_ROWS + edge * EDGE_ROWS
-    side, unit = problem.sides[edges[edge, ON_SIDE]], edges[edge, CARRIES]
+    side, job = problem.sides[edges[edge, ON_SIDE]], edges[edge, CARRIES]
     per_kw = 1 / (side["zone_end"] - side["zone_start"])
-    _start_row(rows, first + MIN_FLOW, side["min_flow"] - flow, LINEAR_CAP)
+    working = job != NO_UNIT and problem.details.links[job, STATUS] != IDLE
+    may_close = edges[edge, MAY_CLOSE] > 0 and not working
+    start_row(rows, first + MIN_FLOW, (0.0 if may_close else side["min_flow"]) - flow, LINEAR_CAP)
     add_scaled(slopes, first + MIN_FLOW, -1.0, problem.basis, len(state) + edge, n)
     leaving, leaving_row = rows.nodes, 2 * edges[edge, SOURCE] + 1
     position = leaving[leaving_row, n]
-    if unit != NO_UNIT:
+    if working:
         if side["zone_start"] > 0:
-            _start_row(
+            start_row(
                 rows, first + ZONE_START, (side["zone_start"] - position) * per_kw - POSITION_SLACK, HARD_CAP
             )
             add_scaled(slopes, first + ZONE_START, -per_kw, leaving, leaving_row, n)
         outlet = 2 * (edges[edge, ON_SIDE] % 2) + 1
-        leaving, leaving_row, position = rows.span_slopes, 4 * unit + outlet, state[unit, INLET + outlet]
-        _start_row(rows, first + ZONE_END, (position - side["zone_end"]) * per_kw - POSITION_SLACK, HARD_CAP)
+        leaving, leaving_row, position = rows.span_slopes, 4 * job + outlet, state[job, INLET + outlet]
+        start_row(rows, first + ZONE_END, (position - side["furthest"]) * per_kw - POSITION_SLACK, HARD_CAP)
         add_scaled(slopes, first + ZONE_END, per_kw, leaving, leaving_row, n)
-    if side["isothermal"]:
+    if side["isothermal"] and may_close:
+        start_row(rows, first + MIXES_ABOVE, flow, LINEAR_CAP)
+        add_scaled(slopes, first + MIXES_ABOVE, 1.0, problem.basis, len(state) + edge, n)
+    elif side["isothermal"]:
         mixed = 2 * edges[edge, SINK] + 1
         for row, sign in ((first + MIXES_ABOVE, per_kw), (first + MIXES_BELOW, -per_kw)):
-            _start_row(rows, row, sign * (position - rows.nodes[mixed, n]) - POSITION_SLACK, HARD_CAP)
+            start_row(rows, row, sign * (position - rows.nodes[mixed, n]) - POSITION_SLACK, HARD_CAP)
             add_scaled(slopes, row, sign, leaving, leaving_row, n)
             add_scaled(slopes, row, -sign, rows.nodes, mixed, n)
 
 
+@inlined
+def _sum_rows(problem: Problem, rows: Rows) -> None:
+    sums, totals, n = problem.sums, rows.totals, problem.basis.shape[1]
+    for k in range(len(sums)):
+        if sums[k, -1] > -math.inf:
+            row = len(rows.values) - 1 - k
+            start_row(rows, row, sums[k, -1], LIMIT_CAP)
+            for total in range(len(totals)):
+                rows.values[row] += sums[k, total] * totals[total, n]
+                add_scaled(rows.slopes, row, sums[k, total], totals, total, n)
+            if sums[k, 0] < 0:
+                # A least investment can't be met by area that no period needs.
+                rows.values[row] -= sums[k, 0] * rows.quantities[-1, n]
+                add_scaled(rows.slopes, row, -sums[k, 0], rows.quantities, len(rows.quantities) - 1, n)
+
+
 @compiled
 def linearise(problem: Problem, rows: Rows, point: Floats, amounts: Floats) -> float:
-    """Fill `rows` and the units' state. Gives the closest approach as a share of the least allowed."""
-    sums, totals, n = problem.sums, rows.totals, problem.basis.shape[1]
+    """Fill `rows` and the jobs' state. Gives the closest approach as a share of the least allowed."""
+    details, n = problem.details, problem.basis.shape[1]
     for i in range(len(amounts)):
         amount = problem.base[i]
         for k in range(n):
             amount += problem.basis[i, k] * point[k]
         amounts[i] = amount
+    for k in range(details.ceilings.shape[1]):
+        details.ceilings[LEVEL, k] = details.ceilings[SCALE, k] * point[k]
     follow_streams(problem, rows, amounts)
     for row in range(len(rows.caps)):
         rows.caps[row] = 0.0
-    for total in range(len(totals)):
-        clear(totals, total)
+    for total in range(len(rows.totals)):
+        clear(rows.totals, total)
+    clear(rows.quantities, len(rows.quantities) - 1)
     closest = math.inf
-    for unit in range(len(problem.units)):
-        closest = min(closest, _unit_rows(problem, rows, unit, sums[0, 0]))
+    for job in range(len(problem.units)):
+        closest = min(closest, _job_rows(problem, rows, job))
+        if problem.units[job]["plain"]:
+            _plain_rows(problem, rows, job)
+        elif problem.sizing:
+            details.needs[job, OWN_DROP_PRICE] = details.needs[job, SHELL_DROP_PRICE] = 0.0
+            if details.links[job, STATUS] != IDLE:
+                find_needs(problem, rows, job)
+    for unit in range(len(problem.chosen)):
+        if problem.sizing and not problem.units[unit]["plain"]:
+            unit_rows(problem, rows, unit)
     for edge in range(len(problem.edges)):
         if problem.edges[edge, SPLIT]:
             _edge_rows(problem, rows, edge, amounts[len(problem.units) + edge])
-    for k in range(len(sums)):
-        if sums[k, -1] > -math.inf:
-            row = len(rows.values) - 1 - k
-            _start_row(rows, row, sums[k, -1], LIMIT_CAP)
-            for total in range(len(totals)):
-                rows.values[row] += sums[k, total] * totals[total, n]
-                add_scaled(rows.slopes, row, sums[k, total], totals, total, n)
+    for course in range(len(details.courses)):
+        course_rows(problem, rows, course)
+    _sum_rows(problem, rows)
     return closest

@@ -1,7 +1,7 @@
-"""The best duties, flows and area options for one structure.
+"""The best duties, flows and hardware options for one structure.
 
 Fixed costs make this combinatorial. It first solves with each unit's convex relaxation, then holds each
-unit to the option that its area falls in, and last tries the neighbouring options one by one.
+unit to the option that its jobs fall in, and last tries the neighbouring options one by one.
 """
 
 import math
@@ -10,53 +10,45 @@ from collections.abc import Callable
 import numpy as np
 
 from henmodel.refine.kernel.arrays import (
+    AFTER_EDGES,
     AVOIDABLE,
-    EDGE_COLUMNS,
-    EDGE_ROWS,
+    CARRIES,
+    CHOICE,
+    DUTY,
+    FIRST_EDGE,
+    IDLE,
+    NO_UNIT,
     OPTION,
+    PROFILE,
     SEGMENT,
     SIDE,
     STATE_COLUMNS,
+    STATUS,
     UNIT,
-    UNIT_ROWS,
     Floats,
     Ints,
     Problem,
     Records,
     Rows,
 )
+from henmodel.refine.kernel.idling import decide_jobs, rest_crossed_jobs, start_jobs, try_resting
 from henmodel.refine.kernel.jit import allocating, announcing_compilation, compiled, entry
-from henmodel.refine.kernel.options import choose_options, try_options
-from henmodel.refine.kernel.physics import PARTIAL_ROWS, VALUE
+from henmodel.refine.kernel.layout import Tables, lay_out, variant
+from henmodel.refine.kernel.options import area_with, choose_options, outlay, try_options
+from henmodel.refine.kernel.pumps import (
+    choose_pumps,
+    drop_passed_by,
+    meet_limits,
+    pump_capital,
+    try_without_pumps,
+)
 from henmodel.refine.kernel.qp import Factors, add_scaled, clear, new_factors
 from henmodel.refine.kernel.sqp import Iterate, guess_hessian, minimise, untangle
-from henmodel.refine.kernel.variables import balance_duties, free_variables, link_edges
+from henmodel.refine.kernel.trials import lower_ceilings
 
 # A solve is given up once this many times the gain that its next step promises would not reach the cutoff.
 GAIN_FACTOR = 15.0
 RELAXED_TOLERANCE = 3e-5
-
-
-@allocating
-def _workspace(
-    problem: Problem, nodes: int, own_curvatures: Floats, iterations: Ints
-) -> tuple[Rows, Iterate, Factors]:
-    count, n, totals = len(problem.units), len(own_curvatures), problem.sums.shape[1] - 1
-    m = count * UNIT_ROWS + len(problem.edges) * EDGE_ROWS + len(problem.sums)
-    rows = Rows(
-        np.zeros(m),
-        np.zeros((m, n)),
-        np.zeros(m),
-        np.zeros(m),
-        np.zeros((4 * count, n)),
-        np.zeros((2 * nodes, n + 1)),
-        np.zeros((totals, n + 1)),
-        np.zeros((PARTIAL_ROWS, VALUE + 1)),
-    )
-    iterate = Iterate(
-        np.zeros(n), np.zeros(len(problem.base)), np.zeros((n, n)), np.zeros(m), own_curvatures, iterations
-    )
-    return rows, iterate, new_factors(n, m)
 
 
 @compiled
@@ -76,99 +68,181 @@ def _price_limits(sums: Floats, shadows: Floats, priced: Floats) -> None:
             add_scaled(priced, 0, min(shadows[k], most), sums, k, columns)
 
 
-@compiled
-def _prepare(problem: Problem, sums: Floats, own_curvatures: Floats) -> None:
-    per_kw = 1e-12
-    for total in range(1, sums.shape[1] - 1):
-        per_kw = max(per_kw, abs(sums[0, total]))
-    for k in range(len(own_curvatures)):
-        own_curvatures[k] *= 0.5 * per_kw
-    for unit in range(len(problem.units)):
-        problem.chosen[unit] = problem.units[unit]["first_option"]
+@allocating
+def _start(relaxed: Problem, rows: Rows, iterate: Iterate, factors: Factors, relax: bool) -> bool:
+    """Get to a point at which no temperatures cross, and guess the curvature there."""
+    bare, periods = variant(relaxed, relaxed.sums, False), relaxed.details.periods
+    if periods > 1 and not start_jobs(bare, rows, iterate, relax):
+        return False
+    rested = periods == 1
+    while not untangle(bare, rows, iterate, factors):
+        if rested or not rest_crossed_jobs(bare, rows, iterate):
+            return False
+        rested = True
+    if len(relaxed.details.needs):
+        lower_ceilings(relaxed, rows, iterate)
+    guess_hessian(relaxed, rows, iterate, relaxed.sums[0, 0])
+    return True
 
 
 @compiled
-def _report(
-    problem: Problem, rows: Rows, amounts: Floats, shadows: Floats, flows: Floats, leeway: float
+def _recall_options(problem: Problem) -> None:
+    """Give units that are not plain the options that they had: pressure drop may have decided those."""
+    for unit in range(len(problem.chosen)):
+        limits = problem.units[unit]
+        had = limits["first_option"] + int(problem.state[unit, CHOICE])
+        if not limits["plain"] and limits["first_option"] < had <= limits["last_option"]:
+            problem.chosen[unit] = had
+
+
+@allocating
+def _hold_to_options(
+    problem: Problem, rows: Rows, iterate: Iterate, factors: Factors, tolerance: float, relax: bool
 ) -> float:
-    """Write out what the next structure starts from. Gives the most by which a limit is passed."""
-    excess = 0.0
+    """Solve with the options that the jobs fall in, and again while the solution falls in others."""
+    detailed, cost = len(problem.details.needs) > 0, math.inf
+    decide_jobs(problem)
+    for attempt in range(4 if relax or not detailed else 1):
+        changed = choose_options(problem)
+        if not relax:
+            _recall_options(problem)
+        if detailed:
+            lower_ceilings(problem, rows, iterate)
+            changed |= choose_pumps(problem, relax)
+        if attempt and not changed:
+            break
+        cost = minimise(problem, rows, iterate, factors, math.inf, tolerance, GAIN_FACTOR)
+        if cost == math.inf:
+            break
+    return cost
+
+
+@compiled
+def _limits_passed_by(problem: Problem, rows: Rows) -> float:
+    worst = 0.0
+    for k in range(1, len(problem.sums)):
+        worst = max(worst, rows.values[-1 - k])
+    for course in range(len(problem.details.courses)):
+        worst = max(worst, drop_passed_by(problem, rows, course))
+    return worst
+
+
+@compiled
+def _note_avoidable(problem: Problem, leeway: float) -> None:
+    """What each unit pays beyond its relaxation. The next structure is expected to pay about as much."""
+    details, state, count = problem.details, problem.state, len(problem.chosen)
+    for unit in range(count):
+        option, relaxed = (
+            problem.options[problem.chosen[unit]],
+            problem.options[problem.units[unit]["first_option"]],
+        )
+        if problem.units[unit]["plain"]:
+            state[unit, AVOIDABLE] = min(option["fixed"] - relaxed["fixed"], leeway)
+            continue
+        real_m2, ideal_m2 = (
+            area_with(problem, details.needs, unit, option),
+            area_with(problem, details.needs, unit, relaxed),
+        )
+        beyond = outlay(problem, details.needs, unit, option, real_m2) - outlay(
+            problem, details.needs, unit, relaxed, ideal_m2
+        )
+        state[unit, AVOIDABLE] = beyond - relaxed["hinge_per_m2"] * max(ideal_m2 - relaxed["from_m2"], 0.0)
+    for course in range(len(details.courses)):
+        first, after = details.courses[course, FIRST_EDGE], details.courses[course, AFTER_EDGES]
+        for edge in range(first, after):
+            if problem.edges[edge, CARRIES] != NO_UNIT:
+                state[problem.edges[edge, CARRIES] % count, AVOIDABLE] += pump_capital(
+                    problem, course, False
+                ) / (after - first)
+
+
+@compiled
+def _report(problem: Problem, rows: Rows, amounts: Floats, shadows: Floats, flows: Floats) -> None:
+    """Write out what the next structure starts from."""
     for k in range(1, len(shadows)):
         shadows[k] = rows.multipliers[-1 - k]
-        excess = max(excess, rows.values[-1 - k])
-    for unit in range(len(problem.units)):
-        fixed = problem.options[problem.chosen[unit]]["fixed"]
-        unavoidable = problem.options[problem.units[unit]["first_option"]]["fixed"]
-        problem.state[unit, AVOIDABLE] = min(fixed - unavoidable, leeway)
+    for unit in range(len(problem.chosen)):
+        problem.state[unit, CHOICE] = problem.chosen[unit] - problem.units[unit]["first_option"]
+    for job in range(len(problem.state)):
+        if problem.details.links[job, STATUS] == IDLE:
+            problem.state[job, DUTY] = 0.0
     for edge in range(len(flows)):
         flows[edge] = amounts[len(problem.units) + edge]
-    return excess
 
 
 @entry
 def optimise(
     segments: Records,
+    profiles: Records,
     options: Records,
     units: Records,
     sides: Records,
     ids: Ints,
+    priced: Ints,
     pipework: Ints,
     sums: Floats,
     shadows: Floats,
     state: Floats,
     flows: Floats,
     iterations: Ints,
+    periods: int,
     cutoff: float,
-    avoidable: float,
     leeway: float,
     tolerance: float,
     relax: bool,
 ) -> tuple[float, bool]:
     """The least cost, and whether the limits hold. Updates `shadows`, `state`, `flows` and `iterations`.
 
-    It gives infinity as soon as the cost is unlikely to get below `cutoff`, expecting to pay about
-    `avoidable` in fixed costs that the relaxation ignores, give or take `leeway`. Without `relax` it
+    It gives infinity as soon as the cost is unlikely to get below `cutoff`, expecting to pay about what the
+    state calls avoidable in costs that the relaxation ignores, give or take `leeway`. Without `relax` it
     starts from the options that the present areas fall in.
     """
-    edges = np.zeros((len(pipework), EDGE_COLUMNS), np.int64)
-    nodes = link_edges(pipework, ids, sides, edges)
-    balances, pivots, balanced = balance_duties(sides, edges, state)
-    if not balanced:
+    tables, priced_sums = Tables(segments, profiles, options, units, sides, periods), np.zeros(sums.shape)
+    _price_limits(sums, shadows, priced_sums)
+    relaxed, rows, own_curvatures, balanced = lay_out(
+        tables, ids, priced, pipework, priced_sums, state, flows
+    )
+    m, n = rows.slopes.shape
+    iterate = Iterate(
+        np.zeros(n), np.zeros(len(relaxed.base)), np.zeros((n, n)), np.zeros(m), own_curvatures, iterations
+    )
+    factors, per_capital = new_factors(n, m), priced_sums[0, 0]
+    if not (balanced and _start(relaxed, rows, iterate, factors, relax)):
         return math.inf, False
-    base, basis, own_curvatures = free_variables(units, edges, state, flows, balances, pivots, nodes)
-    priced, chosen = np.zeros(sums.shape), np.zeros(len(units), np.int64)
-    _price_limits(sums, shadows, priced)
-    relaxed = Problem(segments, options, units, sides, edges, priced, base, basis, chosen, state)
-    _prepare(relaxed, sums, own_curvatures)
-    rows, iterate, factors = _workspace(relaxed, nodes, own_curvatures, iterations)
-    if not untangle(relaxed, rows, iterate, factors):
-        return math.inf, False
-    per_capital, cost = priced[0, 0], math.inf
-    guess_hessian(relaxed, rows, iterate, per_capital)
     if relax:
-        relaxed_cutoff = cutoff - per_capital * max(avoidable - leeway, 0.0)
+        avoidable = -leeway
+        for unit in range(len(ids)):
+            avoidable += state[unit, AVOIDABLE]
+        relaxed_cutoff = cutoff - per_capital * max(avoidable, 0.0)
         cost = minimise(relaxed, rows, iterate, factors, relaxed_cutoff, RELAXED_TOLERANCE, GAIN_FACTOR)
         if cost == math.inf or cost > relaxed_cutoff:
             return math.inf, False
 
-    problem = Problem(segments, options, units, sides, edges, sums, base, basis, chosen, state)
-    for _attempt in range(4):
-        if not choose_options(problem):
-            break
-        cost = minimise(problem, rows, iterate, factors, math.inf, tolerance, GAIN_FACTOR)
+    problem, promising = variant(relaxed, sums, relaxed.sizing), cutoff + per_capital * leeway
+    cost = _hold_to_options(problem, rows, iterate, factors, tolerance, relax)
+    if cost == math.inf:
+        return math.inf, False
+    spared = 0.0
+    for course in range(len(problem.details.courses)):
+        spared += per_capital * pump_capital(problem, course, True)
+    if _limits_passed_by(problem, rows) > 10 * tolerance or cost - spared < promising:
+        cost = try_options(problem, rows, iterate, factors, cost, tolerance)
+        if periods > 1:
+            cost = try_resting(problem, rows, iterate, factors, cost, tolerance)
+    if len(problem.details.courses):
+        cost = meet_limits(problem, rows, iterate, factors, cost, promising + spared, tolerance)
         if cost == math.inf:
             return math.inf, False
-    excess = _report(problem, rows, iterate.amounts, shadows, flows, leeway)
-    if excess > 10 * tolerance or cost < cutoff + per_capital * leeway:
-        cost = try_options(problem, rows, iterate, factors, cost, tolerance)
-        excess = _report(problem, rows, iterate.amounts, shadows, flows, leeway)
-    return cost, excess <= 10 * tolerance
+        cost = try_without_pumps(problem, rows, iterate, factors, cost, cutoff, tolerance)
+    _note_avoidable(problem, leeway)
+    _report(problem, rows, iterate.amounts, shadows, flows)
+    return cost, _limits_passed_by(problem, rows) <= 10 * tolerance
 
 
 def compile_kernel(progress: Callable[[str], None] | None = None) -> None:
     """Compile now, or load from the cache, by optimising a structure with nothing in it."""
-    tables = (np.zeros(0, kind) for kind in (SEGMENT, OPTION, UNIT, SIDE))
-    structure = np.zeros(0, np.int64), np.zeros((0, 4), np.int64), np.zeros((1, 2))
+    tables = (np.zeros(0, kind) for kind in (SEGMENT, PROFILE, OPTION, UNIT, SIDE))
+    structure = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 4), np.int64), np.zeros((1, 2))
     results = np.zeros(1), np.zeros((0, STATE_COLUMNS)), np.zeros(0), np.zeros(1, np.int64)
     with announcing_compilation(progress):
-        optimise(*tables, *structure, *results, 0.0, 0.0, 0.0, 1.0, False)
+        optimise(*tables, *structure, *results, 1, 0.0, 0.0, 1.0, False)

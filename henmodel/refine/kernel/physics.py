@@ -1,30 +1,37 @@
 """Positions along the streams and exchanger sizes, with their exact derivatives."""
 
 import math
+from typing import Any
 
 from henmodel.refine.kernel.arrays import (
     CARRIES,
     COLD,
     DUTY,
+    FLOW,
     HOT,
+    IDLE,
     INLET,
     NO_UNIT,
     ON_SIDE,
     SINK,
     SOURCE,
+    STATUS,
     Floats,
     Problem,
+    Records,
     Rows,
 )
 from henmodel.refine.kernel.jit import compiled, helper
 from henmodel.refine.kernel.qp import add_scaled, clear
 
 # Rows of `Rows.partials`. Columns 0-3 are derivatives by hot inlet, hot outlet, cold inlet and cold
-# outlet position, and column VALUE is the quantity itself.
-AREA_PER_KW, AT_HOT_END, AT_COLD_END, CLOSEST_INSIDE, SHARE, LAST_SHARE, LAST_GAP = range(7)
-PARTIAL_ROWS = 7
+# outlet position, and column VALUE is the quantity itself. FILM_PER_KW has a row for each side: the part
+# of the area that its film accounts for. COMBINED is free for sums of the others.
+AREA_PER_KW, FILM_PER_KW = 0, 1
+AT_HOT_END, AT_COLD_END, CLOSEST_INSIDE, HOT_FALL, SHARE, LAST_SHARE, LAST_GAP, COMBINED = range(3, 11)
+PARTIAL_ROWS = 11
 VALUE = 4
-LEAST_FLOW = 1e-4
+LEAST_FLOW, CLOSED_FLOW = 1e-4, 1e-12
 
 
 @compiled
@@ -58,7 +65,8 @@ def follow_streams(problem: Problem, rows: Rows, amounts: Floats) -> None:
             edges[edge, CARRIES],
             len(state) + edge,
         )
-        flow, position = max(amounts[own], LEAST_FLOW), nodes[start, n]
+        working = unit != NO_UNIT and problem.details.links[unit, STATUS] != IDLE
+        flow, position = max(amounts[own], LEAST_FLOW if working else CLOSED_FLOW), nodes[start, n]
         nodes[sink, n] += flow
         add_scaled(nodes, sink, 1.0, basis, own, n)
         add_scaled(nodes, sink + 1, flow, nodes, start, n + 1)
@@ -66,6 +74,10 @@ def follow_streams(problem: Problem, rows: Rows, amounts: Floats) -> None:
         if unit == NO_UNIT:
             continue
         duty, side = amounts[unit], edges[edge, ON_SIDE] % 2
+        state[unit, FLOW + side] = flow
+        if not working:
+            state[unit, INLET + 2 * side] = state[unit, INLET + 2 * side + 1] = position
+            continue
         nodes[sink + 1, n] += duty
         add_scaled(nodes, sink + 1, 1.0, basis, unit, n)
         state[unit, INLET + 2 * side], state[unit, INLET + 2 * side + 1] = position, position + duty / flow
@@ -78,7 +90,7 @@ def follow_streams(problem: Problem, rows: Rows, amounts: Floats) -> None:
 
 
 @compiled
-def _inverse_log_mean(a: float, b: float) -> tuple[float, float, float]:
+def inverse_log_mean(a: float, b: float) -> tuple[float, float, float]:
     """One over the log mean, and its derivatives by both differences."""
     if abs(a - b) < 1e-4 * a:
         value = 2 / (a + b)
@@ -94,21 +106,24 @@ def _copy(partials: Floats, target: int, source: int) -> None:
 
 
 @compiled
-def size_unit(problem: Problem, unit: int, partials: Floats) -> None:
+def size_job(
+    segments: Records, sides: Records, state: Floats, job: int, limits: Any, partials: Floats
+) -> None:
     """Walk from the hot end, slice by slice, filling in `partials`."""
-    segments, state = problem.segments, problem.state
-    hot_side, cold_side = problem.sides[2 * unit + HOT], problem.sides[2 * unit + COLD]
-    hot_in, cold_out = state[unit, INLET], state[unit, INLET + 3]
-    hot_length, cold_length = state[unit, INLET + 1] - hot_in, cold_out - state[unit, INLET + 2]
+    hot_side, cold_side = sides[2 * job + HOT], sides[2 * job + COLD]
+    hot_in, cold_out = state[job, INLET], state[job, INLET + 3]
+    hot_length, cold_length = state[job, INLET + 1] - hot_in, cold_out - state[job, INLET + 2]
     h, c = hot_side["first_segment"], cold_side["last_segment"]
     while h < hot_side["last_segment"] and segments[h]["end"] <= hot_in:
         h += 1
     while c > cold_side["first_segment"] and segments[c]["start"] >= cold_out:
         c -= 1
-    clear(partials, AREA_PER_KW)
+    integrals = 1 if limits["plain"] else 3
+    for row in range(AREA_PER_KW, AREA_PER_KW + integrals):
+        clear(partials, row)
     clear(partials, SHARE)
     partials[CLOSEST_INSIDE, VALUE] = math.inf
-    least_gap_k = 0.01 * problem.units[unit]["min_approach_k"]
+    least_gap_k = 0.01 * limits["min_approach_k"]
     share, at_start, hot_knot, cold_knot = 0.0, True, False, False
     while True:
         hot_segment, cold_segment = segments[h], segments[c]
@@ -138,9 +153,14 @@ def size_unit(problem: Problem, unit: int, partials: Floats) -> None:
         partials[gap, 2] = along * partials[SHARE, 2] - cold_slope * share
         partials[gap, 3] = along * partials[SHARE, 3] - cold_slope * (1 - share)
         partials[gap, VALUE] = hot_c - cold_c
-        if not at_start:
-            _add_slice(partials, hot_segment["resistance"] + cold_segment["resistance"], least_gap_k)
+        if at_start:
+            partials[HOT_FALL, VALUE], partials[HOT_FALL, 0] = hot_c, hot_slope
+        else:
+            whole = hot_segment["resistance"] + cold_segment["resistance"]
+            _add_slice(partials, (whole, hot_segment["film"], cold_segment["film"]), integrals, least_gap_k)
             if not (hot_knot or cold_knot):
+                partials[HOT_FALL, VALUE] -= hot_c
+                partials[HOT_FALL, 1] = -hot_slope
                 return
             if partials[gap, VALUE] < partials[CLOSEST_INSIDE, VALUE]:
                 _copy(partials, CLOSEST_INSIDE, gap)
@@ -151,13 +171,27 @@ def size_unit(problem: Problem, unit: int, partials: Floats) -> None:
 
 
 @compiled
-def _add_slice(partials: Floats, resistance: float, least_gap_k: float) -> None:
+def _add_slice(
+    partials: Floats, resistances: tuple[float, float, float], integrals: int, least_gap_k: float
+) -> None:
     width = partials[SHARE, VALUE] - partials[LAST_SHARE, VALUE]
-    inverse, by_first, by_second = _inverse_log_mean(
+    inverse, by_first, by_second = inverse_log_mean(
         max(partials[LAST_GAP, VALUE], least_gap_k), max(partials[AT_COLD_END, VALUE], least_gap_k)
     )
-    partials[AREA_PER_KW, VALUE] += resistance * width * inverse
+    for row in range(integrals):
+        partials[AREA_PER_KW + row, VALUE] += resistances[row] * width * inverse
     for k in range(VALUE):
         widening = (partials[SHARE, k] - partials[LAST_SHARE, k]) * inverse
         driving = width * (by_first * partials[LAST_GAP, k] + by_second * partials[AT_COLD_END, k])
-        partials[AREA_PER_KW, k] += resistance * (widening + driving)
+        for row in range(integrals):
+            partials[AREA_PER_KW + row, k] += resistances[row] * (widening + driving)
+
+
+@helper
+def inlet_c(problem: Problem, job: int, side: int) -> float:
+    position, on = problem.state[job, INLET + 2 * side], problem.sides[2 * job + side]
+    k = on["first_segment"]
+    while k < on["last_segment"] and problem.segments[k]["end"] <= position:
+        k += 1
+    segment = problem.segments[k]
+    return float(segment["start_c"] + segment["slope"] * (position - segment["start"]))

@@ -6,6 +6,7 @@ from henmodel.refine.kernel.arrays import (
     CARRIES,
     DUTY,
     NO_UNIT,
+    NONE,
     ON_SIDE,
     SINK,
     SOURCE,
@@ -22,31 +23,43 @@ TYPICAL_FLOW = 0.3
 
 
 @compiled
-def link_edges(pipework: Ints, ids: Ints, sides: Records, edges: Ints) -> int:
-    """From rows of (stream, source, sink, unit id) to edges on one numbering. Gives the node count."""
+def link_edges(
+    pipework: Ints, ids: Ints, profiles: Records, units: Records, sides: Records, edges: Ints
+) -> int:
+    """From rows of (profile, source, sink, unit id) to edges on one numbering.
+
+    Gives the node count, or NONE if a stream that must reach its target has no job.
+    """
     first, offset = 0, 0
     while first < len(pipework):
-        stream, last, nodes, some_side = pipework[first, 0], first, 0, 0
-        while last < len(pipework) and pipework[last, 0] == stream:
+        profile, last, nodes, some_side = pipework[first, 0], first, 0, NONE
+        while last < len(pipework) and pipework[last, 0] == profile:
             edges[last, SOURCE], edges[last, SINK] = offset + pipework[last, 1], offset + pipework[last, 2]
             edges[last, CARRIES] = NO_UNIT
             nodes = max(nodes, pipework[last, 2] + 1)
             for unit in range(len(ids)):
-                if ids[unit] == pipework[last, 3]:
-                    some_side = 2 * unit + (sides[2 * unit]["profile"] != stream)
-                    edges[last, CARRIES], edges[last, ON_SIDE] = unit, some_side
+                job = profiles[profile]["period"] * len(ids) + unit
+                if ids[unit] == pipework[last, 3] and not units[job]["off"]:
+                    some_side = 2 * job + (sides[2 * job]["profile"] != profile)
+                    edges[last, CARRIES], edges[last, ON_SIDE] = job, some_side
             last += 1
+        soft = profiles[profile]["soft"] > 0
+        if some_side == NONE and not soft:
+            return NONE
         for edge in range(first, last):
-            edges[edge, SPLIT] = last - first >= nodes
+            # Without a balance, a soft stream's exchangers are kept in their zones as those on branches are.
+            edges[edge, SPLIT] = some_side != NONE and (soft or last - first >= nodes)
             if edges[edge, CARRIES] == NO_UNIT:
-                edges[edge, ON_SIDE] = some_side
+                edges[edge, ON_SIDE] = max(some_side, 0)
         first, offset = last, offset + nodes
     return offset
 
 
 @allocating
-def balance_duties(sides: Records, edges: Ints, state: Floats) -> tuple[Floats, Ints, bool]:
-    """Eliminate the heat balances, one for each stream in each zone.
+def balance_duties(
+    profiles: Records, sides: Records, edges: Ints, state: Floats
+) -> tuple[Floats, Ints, bool]:
+    """Eliminate the heat balances, one for each stream in each zone and period. A soft stream has none.
 
     Gives the reduced balances with the heat last; each unit's pivot row, -1 if its duty is free or -2 if
     it is held by a stream that is not in `edges`; and whether the balances can be met at all.
@@ -59,6 +72,9 @@ def balance_duties(sides: Records, edges: Ints, state: Floats) -> tuple[Floats, 
         unit = edges[edge, CARRIES]
         if unit != NO_UNIT:
             side, row = sides[edges[edge, ON_SIDE]], 0
+            pivots[unit] += 1
+            if profiles[side["profile"]]["soft"]:
+                continue
             key = 1 + side["profile"] * 4096 + side["zone"]
             while owners[row] != 0 and owners[row] != key:
                 row += 1
@@ -67,7 +83,6 @@ def balance_duties(sides: Records, edges: Ints, state: Floats) -> tuple[Floats, 
                 1.0,
                 side["zone_end"] - side["zone_start"],
             )
-            pivots[unit] += 1
     for unit in range(count):
         on_utility = sides[2 * unit]["total"] + sides[2 * unit + 1]["total"] > 0
         pivots[unit] = -1 if pivots[unit] + on_utility == 2 else -2
@@ -100,19 +115,27 @@ def balance_duties(sides: Records, edges: Ints, state: Floats) -> tuple[Floats, 
 
 @allocating
 def free_variables(
-    units: Records, edges: Ints, state: Floats, flows: Floats, balances: Floats, pivots: Ints, nodes: int
+    units: Records,
+    edges: Ints,
+    state: Floats,
+    flows: Floats,
+    balances: Floats,
+    pivots: Ints,
+    nodes: int,
+    ceilings: int,
 ) -> tuple[Floats, Floats, Floats]:
     """Base and basis of the duties and flows, and the duty that each variable bears on.
 
-    Of a node's outlets all but the last are free, and `flows` need only be in the right proportion.
+    The first variables are left for the ceilings. Of a node's outlets all but the last are free, and
+    `flows` need only be in the right proportion.
     """
-    count, n = len(units), 0
+    count, n = len(units), ceilings
     for unit in range(count):
         n += pivots[unit] == -1
     for edge in range(1, len(edges)):
         n += edges[edge, SOURCE] == edges[edge - 1, SOURCE]
     base, basis, affected_kw = np.zeros(count + len(edges)), np.zeros((count + len(edges), n)), np.zeros(n)
-    variable = 0
+    variable = ceilings
     for unit in range(count):
         if pivots[unit] == -1:
             basis[unit, variable] = affected_kw[variable] = units[unit]["typical_duty_kw"]

@@ -1,0 +1,145 @@
+"""Whether each stream keeps within its pressure limit or gets a larger pump.
+
+Keeping within it may take several shells out. So passing the limit is first cheap and then ever dearer,
+which takes out the shells that earn least first.
+"""
+
+import math
+
+from henmodel.refine.kernel.arrays import (
+    BOUGHT,
+    COURSE_ROWS,
+    EXCESS,
+    FIRST_COURSE,
+    LEAST,
+    LIMIT_CAP,
+    MOST_DROP,
+    NONE,
+    OF_PROFILE,
+    PUMP,
+    Problem,
+    Rows,
+)
+from henmodel.refine.kernel.jit import allocating, compiled, helper
+from henmodel.refine.kernel.options import try_options
+from henmodel.refine.kernel.qp import Factors
+from henmodel.refine.kernel.sqp import Iterate, minimise
+from henmodel.refine.kernel.trials import lower_ceilings, new_snapshot, recall_point, recall_rows, remember
+
+# The price of passing a limit starts at LIMIT_CAP quartered this often, and jumps to it from the last step.
+MILDEST, LAST_STEP = 7, 3
+# Doing without a pump is tried if the drop passes the limit by less than this share of it.
+MOST_SPARED = 0.35
+NO_EXCESS = 1e-7
+
+
+@helper
+def _excess_share(problem: Problem, course: int) -> float:
+    details = problem.details
+    typical_kpa = details.profiles[details.courses[course, OF_PROFILE]]["typical_kpa"]
+    return float(details.ceilings[LEAST, details.courses[course, EXCESS]] / typical_kpa)
+
+
+@helper
+def pump_capital(problem: Problem, course: int, may_be_spared: bool) -> float:
+    """The fixed cost of a course's pump, if it is bought and its excess is small, or else large."""
+    details = problem.details
+    if (
+        details.courses[course, PUMP] != BOUGHT
+        or (_excess_share(problem, course) < MOST_SPARED) != may_be_spared
+    ):
+        return 0.0
+    return float(details.profiles[details.courses[course, OF_PROFILE]]["pump"])
+
+
+@compiled
+def choose_pumps(problem: Problem, mild: bool) -> bool:
+    """Buy a pump wherever the drop needs one. True if that changes any."""
+    courses, changed = problem.details.courses, False
+    for course in range(len(courses)):
+        pump = (
+            MILDEST
+            if mild and problem.details.profiles[courses[course, OF_PROFILE]]["most_kpa"] < math.inf
+            else 0
+        )
+        if courses[course, EXCESS] != NONE:
+            pump = BOUGHT if _excess_share(problem, course) > NO_EXCESS else 0
+        if courses[course, FIRST_COURSE] == course:
+            changed |= pump != courses[course, PUMP]
+            courses[course, PUMP] = pump
+    return changed
+
+
+@helper
+def drop_passed_by(problem: Problem, rows: Rows, holder: int) -> float:
+    """The most by which a stream without a pump passes its limit in any period, as a share of it."""
+    details, worst = problem.details, 0.0
+    for course in range(holder, len(details.courses)):
+        row = details.first_course_row + COURSE_ROWS * course + MOST_DROP
+        if details.courses[course, FIRST_COURSE] == holder and 0 < rows.caps[row] <= LIMIT_CAP:
+            worst = max(worst, rows.values[row])
+    return worst
+
+
+@allocating
+def meet_limits(
+    problem: Problem,
+    rows: Rows,
+    iterate: Iterate,
+    factors: Factors,
+    cost: float,
+    cutoff: float,
+    tolerance: float,
+) -> float:
+    """Raise the price of passing each limit until it holds. Infinite if the cost gets above `cutoff`."""
+    courses = problem.details.courses
+    while True:
+        raised = False
+        for course in range(len(courses)):
+            step = courses[course, PUMP]
+            if step > 0:
+                passed = drop_passed_by(problem, rows, course) > tolerance
+                courses[course, PUMP] = step - 1 if passed and step > LAST_STEP else 0
+                raised |= passed
+        if not raised:
+            return cost
+        if cost < cutoff:
+            cost = minimise(problem, rows, iterate, factors, math.inf, tolerance, 0.0)
+        else:
+            cost = math.inf
+        if cost == math.inf:
+            return cost
+        cost = try_options(problem, rows, iterate, factors, cost, tolerance)
+
+
+@allocating
+def try_without_pumps(
+    problem: Problem,
+    rows: Rows,
+    iterate: Iterate,
+    factors: Factors,
+    cost: float,
+    cutoff: float,
+    tolerance: float,
+) -> float:
+    courses, saved = problem.details.courses, new_snapshot(problem, rows)
+    for course in range(len(courses)):
+        price = problem.sums[0, 0] * pump_capital(problem, course, True)
+        if price == 0 or cost - price > cutoff:
+            continue
+        remember(problem, rows, iterate, saved)
+        chosen = problem.chosen.copy()
+        courses[course, PUMP] = MILDEST
+        lower_ceilings(problem, rows, iterate)
+        trial = minimise(problem, rows, iterate, factors, math.inf, tolerance, 0.0)
+        if trial < math.inf:
+            trial = meet_limits(problem, rows, iterate, factors, trial, cost, tolerance)
+        if trial < cost and drop_passed_by(problem, rows, course) <= 10 * tolerance:
+            cost = trial
+            continue
+        courses[course, PUMP] = BOUGHT
+        for unit in range(len(chosen)):
+            problem.chosen[unit] = chosen[unit]
+        recall_point(iterate, saved)
+        recall_rows(problem, rows, iterate, saved)
+    return cost
