@@ -45,9 +45,7 @@ def run(args: Namespace) -> int:
     if args.curves:
         _draw_curves(check, args.curves)
     elif check.needs:
-        print(
-            "\n--curves curves.png draws the curves, and henmodel init DIR --from FILE starts a study from it."
-        )
+        print("\n--curves curves.png draws the curves, and henmodel init DIR --from FILE starts a study.")
     if check.faults:
         raise InputError(*check.faults)
     return 0

@@ -201,7 +201,8 @@ class _PeriodText:
     def sections(self) -> Iterator[str]:
         today, targets = self.check.today, self.check.targets_by_period.get(self.period.name)
         if self.period.name:
-            yield printable(f"== Period {self.period.name}: {100 * self.period.weight:.3g}% of the year ==")
+            share = "" if self.check.gaps.lacks_weights else f": {100 * self.period.weight:.3g}% of the year"
+            yield printable(f"== Period {self.period.name}{share} ==")
         yield self.streams()
         if today:
             yield from (self.exchangers(today, targets), self.shells(today), self.pressure_drops(today))

@@ -7,7 +7,7 @@ from typing import Any
 from henmodel.case.settings import Settings
 from henmodel.inputs.findings import Findings
 from henmodel.inputs.plant.utilities import RAISED, is_unpriced
-from henmodel.inputs.sources import REQUIRED_SETTINGS, Sources, read_sources
+from henmodel.inputs.sources import REQUIRED_SETTINGS, Sources, read_sources, section_of
 from henmodel.inputs.stand_ins import FILM, load_with_stand_ins
 from henmodel.inputs.tables.columns import TABLES
 from henmodel.inputs.tables.rows import TO_FILL_IN, PerHourRun, Row
@@ -59,6 +59,8 @@ def _settings_text(settings: Settings, given: Mapping[str, Any]) -> str:
     tree = settings.model_dump(mode="json", exclude_unset=True, exclude={*READING_SETTINGS})
     if "objective" not in given:
         tree.pop("objective", None)
+    if "periods" in tree and not section_of(given, "periods"):
+        tree["periods"] = {name: {"weight": TO_FILL_IN} for name in tree["periods"]}
     needed = [*REQUIRED_SETTINGS, *[HOURS] * (settings.economics.operating_hours is not None)]
     added: dict[str, Any] = {key: TO_FILL_IN for key in needed if key not in given}
     for key, price in suggested_prices(settings.costs).items():

@@ -85,7 +85,7 @@ def check_case(case: Case, gaps: Gaps | None = None) -> Check:
         targets[name] = _as_far_as_known(energy_targets(running), gaps)
         place = f"{case.name}, period {name}" if name else case.name
         shortfalls = [f"{place}: {text}" for text in _shortfalls(running, targets[name].utilities)]
-        # The targets assume the usual approach everywhere, so an exchanger that may stay closer can do better.
+        # The targets keep the usual approach everywhere, so an exchanger that may stay closer can do better.
         if any(close_exchangers(running, baseline.rating.in_period(name))):
             warnings += shortfalls
         else:

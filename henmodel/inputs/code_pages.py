@@ -14,6 +14,9 @@ MOST_CELLS_JUDGED = 200
 DOUBT_FACTOR = 2.5
 _CELL = re.compile(rb"[^,;\t\r\n]+")
 _DEGREES = re.compile(r"[°º] ?[CF]\b|℃")
+_ODD_IN_A_WORD = re.compile(
+    r"\ufffd|(?<=[^\W\d])[^\w\s\x00-\x7f\u0e00-\u0e7f\u2010-\u2027\u3000-\u30ff\uff00-\uff20](?=[^\W\d])"
+)
 _UNIT_SIGNS = re.compile("[°º²³·µ€£–’\xa0]")
 _WESTERN_WORDS = re.compile(
     "(?:[\x00-\x7f]|[àáâãäåæçèéêëíîïñòóôõöøœùúûüß]{1,2}(?![^\x00-\x7f]))*", re.IGNORECASE
@@ -23,11 +26,13 @@ _WESTERN_WORDS = re.compile(
 def guess_code_page(data: bytes) -> str:
     cells = [cell for cell in _CELL.findall(data) if not cell.isascii()][:MOST_CELLS_JUDGED]
 
-    def degrees(page: str) -> int:
-        return len(_DEGREES.findall(b" ".join(cells).decode(page, "replace")))
+    def sense(page: str) -> tuple[int, int]:
+        """The right page shows the degree signs, and few odd symbols among the letters."""
+        text = b" ".join(cells).decode(page, "replace")
+        return len(_DEGREES.findall(text)), -len(_ODD_IN_A_WORD.findall(_UNIT_SIGNS.sub("", text)))
 
-    most = max(map(degrees, CODE_PAGES))
-    pages = [page for page in CODE_PAGES if degrees(page) == most]
+    most = max(map(sense, CODE_PAGES))
+    pages = [page for page in CODE_PAGES if sense(page) == most]
     words = [cell for cell in cells if not _UNIT_SIGNS.sub("", cell.decode(pages[0], "replace")).isascii()]
     if not words:
         return pages[0]

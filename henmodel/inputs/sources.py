@@ -14,6 +14,7 @@ from henmodel.inputs.size_limits import MAX_EXCHANGERS, MAX_SEGMENTS, MAX_UTILIT
 from henmodel.inputs.tables.body import read_body
 from henmodel.inputs.tables.columns import TABLES, squeezed
 from henmodel.inputs.tables.delimited import read_csv
+from henmodel.inputs.tables.mixed import split_off_utilities
 from henmodel.inputs.tables.rows import TO_FILL_IN, Row
 from henmodel.inputs.tables.sheets import HEADER_SEARCH_ROWS, Sheet, count_numerals
 from henmodel.inputs.tables.vocabulary import IGNORE, Vocabulary, as_mapped
@@ -23,7 +24,7 @@ from henmodel.inputs.yaml_text import read_yaml
 
 REQUIRED_SETTINGS = ("dt_min", "costs.new_unit", "costs.new_area_per_m2")
 _MOST_ROWS = {"streams": MAX_SEGMENTS, "utilities": MAX_UTILITIES, "exchangers": MAX_EXCHANGERS}
-_UTILITY_KINDS = ("hotutility", "coldutility")
+_LOOSER: dict[str, dict[str, Any]] = {"stream": {"required": False}, "h_kw_m2k": {"zero_is_blank": True}}
 _MOST_SHEETS_SEARCHED = 20
 _CLEAR_SCORE = 4
 Sheets = dict[str, Sheet | None]
@@ -132,20 +133,6 @@ def _stream_sheet(found: Locations, mapping: Mapping[str, str], findings: Findin
     return scored[best][1]
 
 
-def _split_off_utilities(sheets: Sheets) -> bool:
-    """From a stream table whose rows say hot utility or cold utility."""
-    sheet = sheets.get("streams")
-    if sheet is None or "utilities" in sheets:
-        return False
-    data = {number for number, cells in sheet.rows.items() if count_numerals(cells) > 1}
-    utility = {n for n in data if any(squeezed(cell.text) in _UTILITY_KINDS for cell in sheet.rows[n])}
-    for table, left_out in (("streams", utility), ("utilities", data - utility)) if utility else ():
-        sheets[table] = replace(
-            sheet, rows={n: cells for n, cells in sheet.rows.items() if n not in left_out}
-        )
-    return bool(utility)
-
-
 def _rows(table: str, sheet: Sheet, vocabulary: Vocabulary, findings: Findings) -> list[Row] | None:
     rows = read_body(sheet, vocabulary, findings)
     if rows == [] and table == "exchangers":
@@ -163,7 +150,9 @@ def _rows(table: str, sheet: Sheet, vocabulary: Vocabulary, findings: Findings) 
 
 def _tables(sheets: Sheets, mapping: Mapping[str, str], is_loose: bool, findings: Findings) -> Tables:
     others = {"streams": TABLES["utilities"], "utilities": TABLES["streams"]}
-    is_shared = _split_off_utilities(sheets)
+    lone = None if "utilities" in sheets else sheets.get("streams")
+    if parts := lone and split_off_utilities(lone, mapping):
+        sheets["streams"], sheets["utilities"] = parts
     tables: Tables = {}
     for table, columns in TABLES.items():
         sheet = sheets.get(table)
@@ -171,8 +160,8 @@ def _tables(sheets: Sheets, mapping: Mapping[str, str], is_loose: bool, findings
             tables[table] = None if table in sheets or table in others else []
             continue
         if is_loose:
-            columns = tuple(replace(c, zero_is_blank=c.key == "h_kw_m2k") for c in columns)
-        vocabulary = Vocabulary(columns, {**sheet.columns, **mapping}, others.get(table, ()) * is_shared)
+            columns = tuple(replace(c, **_LOOSER[c.key]) if c.key in _LOOSER else c for c in columns)
+        vocabulary = Vocabulary(columns, {**sheet.columns, **mapping}, others.get(table, ()) * bool(parts))
         tables[table] = _rows(table, sheet, vocabulary, findings)
     texts = {
         cell.text for s in sheets.values() if s for cells in s.rows.values() for cell in cells if mapping
@@ -215,13 +204,16 @@ def read_sources(path: Path, findings: Findings, overrides: Mapping[str, Any] | 
     given = sources.given(overrides)
     mapping, encoding = _mapping(given, findings), str(given["encoding"]) if "encoding" in given else None
     sheets: Sheets = dict.fromkeys(found.tables)
-    options, costs = {}, None
+    options: openpinch.Options = {}
+    costs = None
     for table in found.tables:
         with findings.catching():
             sheets[table] = _open(found, table, mapping, encoding)
     if found.is_openpinch:
         own, options = (
-            openpinch.read_workbook(found.workbook) if found.workbook else openpinch.read_json(path, findings)
+            openpinch.read_workbook(found.workbook)
+            if found.workbook
+            else openpinch.read_json(path, encoding, findings)
         )
         sheets |= own
     elif "streams" not in sheets and (sheet := _stream_sheet(found, mapping, findings)):

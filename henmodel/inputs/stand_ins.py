@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
-from henmodel.case.case import Case
+from henmodel.case.case import Case, Period
 from henmodel.errors import InputError
 from henmodel.inputs.findings import Findings, listed
 from henmodel.inputs.load import LEAST_APPROACH_K, CaseFiles
@@ -12,6 +12,7 @@ from henmodel.inputs.plant.utilities import is_set, is_unpriced
 from henmodel.inputs.sources import Sources, section_of
 from henmodel.inputs.tables.rows import PerHourRun, Row
 
+_Holder = TypeVar("_Holder", Case, Period)
 FILM = "h_kw_m2k"
 COSTS = {"costs.new_unit": "a new exchanger", "costs.new_area_per_m2": "each m² of new area"}
 # They can serve any stream, so that a missing level shows as heat left unmet and not as a fault.
@@ -23,7 +24,7 @@ class Gaps:
     """What a case lacks, and so which of its figures mean nothing."""
 
     needs: tuple[str, ...] = ()
-    lacks_dt_min: bool = False
+    lacks_weights: bool = False
     blocks_targets: bool = False
     blocks_loads: bool = False
     """Of each utility at target."""
@@ -107,9 +108,13 @@ def _fill(sources: Sources, overrides: Mapping[str, Any] | None) -> Gaps:
     streams_contribute = _all_contribute(_process_rows(sources), "stream")
     utilities_contribute = _all_contribute(sources.tables["utilities"] or [], "utility")
     needs = dict(_fill_tables(sources, given))
+    periods = {row.get("period") for rows in sources.tables.values() for row in rows or []} - {None}
+    if periods and not section_of(given, "periods"):
+        sources.implied["periods"] = {name: {"weight": 1 / len(periods)} for name in sorted(periods)}
+        needs["weights"] = f"periods.NAME.weight, the share of the year, for {listed(sorted(periods))}"
     if needs and sources.tables["exchangers"]:
         sources.tables |= {"exchangers": [], "pipes": []}
-        needs["network"] = "the above for today's exchangers too, which can't be rated and costed before"
+        needs["network"] = "the above also to rate and cost today's exchangers, which are left out until then"
     lacks_dt_min = "dt_min" not in given
     if lacks_dt_min:
         sources.implied["dt_min"] = LEAST_APPROACH_K
@@ -121,15 +126,15 @@ def _fill(sources: Sources, overrides: Mapping[str, Any] | None) -> Gaps:
     blocks_loads = bool(needs.keys() & {"utilities", "prices"}) or (lacks_dt_min and not utilities_contribute)
     return Gaps(
         tuple(needs.values()),
-        lacks_dt_min,
+        lacks_weights="weights" in needs,
         blocks_targets=lacks_dt_min and not streams_contribute,
         blocks_loads=blocks_loads,
-        blocks_money=blocks_loads or "hours" in needs,
+        blocks_money=blocks_loads or bool(needs.keys() & {"hours", "weights"}),
     )
 
 
 def _own_utilities_only(case: Case) -> Case:
-    def without(holder: Any) -> Any:
+    def without(holder: _Holder) -> _Holder:
         return replace(holder, utilities={k: u for k, u in holder.utilities.items() if k not in _ANY_LEVEL})
 
     survey = case.survey and replace(case.survey, periods=tuple(map(without, case.survey.periods)))

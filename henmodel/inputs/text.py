@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_NOT_ASCII = re.compile("[^\x00-\x7f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad]")
 
 
@@ -59,12 +60,25 @@ def _unicode_encoding(data: bytes) -> str | None:
     return "utf-8"
 
 
+def _refuse_damaged_utf8(path: Path, data: bytes) -> None:
+    """Read in a code page for one stray byte's sake, all its other accents would be garbled."""
+    text = data.decode("utf-8", "replace")
+    strays = text.count("\ufffd")
+    if len(_NOT_ASCII.findall(text)) >= 3 * strays:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"{path}, line {line}: it has a byte that is not UTF-8 like the rest; retype that line"
+        )
+
+
 def read_text(path: Path, most_bytes: int, code_page: str | None = None) -> Text:
     """UTF-8, UTF-16 or UTF-32, or failing those a code page, given or guessed; lines end in a newline."""
     data = read_bytes(path, most_bytes)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: this is a workbook, not text; save it as .xlsx or as CSV UTF-8")
     known = _unicode_encoding(data) or code_page
+    if known is None:
+        _refuse_damaged_utf8(path, data)
     encoding = known or guess_code_page(data)
     try:
         text = data.decode(encoding, "strict" if known else "replace").rstrip("\0\x1a")

@@ -73,7 +73,10 @@ def _without_idle(rows: list[Row], utilities: Collection[str], findings: Finding
     def is_idle(row: Row) -> bool:
         return has_no_heat(row) and row.get("stream") not in utilities
 
-    if idle := [row for row in rows if is_idle(row)]:
+    idle = [row for row in rows if is_idle(row)]
+    if idle and len(idle) == len(rows):
+        findings.fault(idle[0].sheet, "it has no stream with a duty; add one")
+    elif idle:
         names = listed(f"{row.get('stream')} (row {row.number})" for row in idle)
         findings.warn(idle[0].sheet, f"streams of no duty are left out: {names}")
     return [row for row in rows if not is_idle(row)]
@@ -126,6 +129,9 @@ def tidy(tables: Tables, is_loose: bool, findings: Findings) -> None:
     """`is_loose` is for a file that was not written as a case: what would be a slip there is a habit here."""
     utilities, exchangers = tables["utilities"] or [], tables["exchangers"] or []
     if tables["streams"]:
+        for number, row in enumerate(tables["streams"], 1):
+            if "stream" not in row.headers:
+                row.values["stream"] = f"S{number}"
         rows = [row for own in rows_by_stream(tables["streams"], findings).values() for row in own]
         rows.sort(key=lambda row: row.number)
         sides = {row.get(side, "").casefold() for row in exchangers for side in ("hot", "cold")}
@@ -134,8 +140,6 @@ def tidy(tables: Tables, is_loose: bool, findings: Findings) -> None:
             rows = _without_idle(rows, {row.get("utility") for row in utilities}, findings)
             _number_repeats(rows, findings)
             _without_outlet(utilities, {row.get("stream") for row in rows}, findings)
-        if not rows and is_loose:
-            findings.fault(tables["streams"][0].sheet, "it has no stream with a duty; add one")
         tables["streams"] = rows or None
     if utilities:
         tables["utilities"] = list(_both_ways(utilities, exchangers, findings))

@@ -60,7 +60,7 @@ def heat_above_kw(case: Case, stream_name: str, shifted_c: float, inclusive: boo
 
 
 def counts_as_above(case: Case, shifted_c: float) -> bool:
-    """Whether a phase change right at a temperature lies above it: so that the least heat is left to cross."""
+    """Whether a phase change right at a temperature lies above it, to leave the least heat to cross."""
     latent_kw = sum(
         (heat_above_kw(case, name, shifted_c, True) - heat_above_kw(case, name, shifted_c, False))
         * (1 if stream.kind == "hot" else -1)

@@ -3,6 +3,7 @@
 import pytest
 import yaml
 
+from henmodel.errors import InputError
 from henmodel.inputs.load import load_case
 from tests.inputs.files import EXCHANGERS, FAULTS, STREAMS, UTILITIES, faults, load, plant_of, the_fault
 
@@ -11,7 +12,7 @@ GERMAN = {"Strom": "name", "Ein": "Ts", "Aus (°F)": "t_out_c", "W": "CP (MW/K)"
 
 
 def fault_of(name, overrides=None):
-    with pytest.raises(Exception, match="streams.csv") as caught:
+    with pytest.raises(InputError) as caught:
         load_case(FAULTS / name, overrides)
     (fault,) = caught.value.faults
     return fault
@@ -27,7 +28,7 @@ def test_other_layouts_of_the_pair(name):
 @pytest.mark.parametrize(
     "header",
     [
-        "Stream,Supply temperature (Ts) [°C],Target temperature (Tt) [°C],Flow heat capacity (kW/K),HTC (kW/m2K)",
+        "Stream,Supply temperature (Ts) [°C],Target temperature (Tt) [°C],FCp (kW/K),HTC (kW/m2K)",
         "Stream,Supply temperature T1 (°C),Target temperature T2 (°C),CP (kW/K),Film coefficient k (kW/m2K)",
         "Stream,Supply (°C),Target (°C),Heat capacity rate (kW/K),Film coefficient (kW/m2K)\n,Ts,Tt,CP,h",
         "Stream,Eintritt [°C],Austritt [°C],Wärmestrom [kW/K],Übergang [kW/m2K]\n,Ts,Tt,CP,h",
@@ -151,7 +152,8 @@ def test_a_bad_value_names_its_row_and_column(tmp_path, column, value, cause):
 
 
 def test_a_contribution_in_fahrenheit_is_a_difference_and_one_for_the_stream(tmp_path):
-    streams = "stream,t_in_c,t_out_c,cp_kw_k,h_kw_m2k,ΔT cont (°F)\nH,200,150,10,2,9\nH,150,100,10,2,{}\nC,50,170,10,2"
+    streams = "stream,t_in_c,t_out_c,cp_kw_k,h_kw_m2k,ΔT cont (°F)\n"
+    streams += "H,200,150,10,2,9\nH,150,100,10,2,{}\nC,50,170,10,2"
     assert load(tmp_path, streams=streams.format("")).streams["H"].dt_contribution_k == pytest.approx(5)
     assert "differs from row 2" in the_fault(tmp_path, streams=streams.format(18))
 

@@ -1,4 +1,4 @@
-"""Workbooks that are not .xlsx, and the size limits of all. Those in workbooks/ hold the plant of files.py."""
+"""Other kinds of workbook, and the size limits. Those in workbooks/ hold the plant of files.py."""
 
 import shutil
 import zipfile

@@ -124,6 +124,29 @@ def test_without_dt_min_none_is_assumed_unless_every_stream_has_a_contribution(t
     assert least_kw(henmodel.check(path)) == (450, 550)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Stream,Temperature (°F),,CP\n,In,Out,kW/K\nH,392,122,10\nC,194,446,10",
+        "|Stream|Ts (°C)|Tt (°C)|CP (kW/K)|\n|---|---|---|---|\n| H | 200 | 50 | 10 |\n|C|90|230|10|",
+        "Ts (°C),Tt (°C),CP (kW/K)\n200,50,10\n90,230,10",
+        "Name,Ts (C),Tt (C),Q (kW)\nTotal condenser,200,50,1500\nC,90,230,1400\nTotal hot,,,1500",
+        "Name,Ts (C),Tt (C),Q (kW),Cost ($/kW-yr)\nCU,200,50,1500,\nC,90,230,1400,\nSteam,250,249,-,90",
+        "Name,Type,Ts (C),Tt (C),Q (kW)\nH,Hot,200,50,1500\nC,Cold,90,230,1400\nSteam,Hot utility,250,,900",
+    ],
+    ids=["merged header", "ruled", "no names", "totals", "priced utility", "named utility"],
+)
+def test_lone_tables_as_people_lay_them_out(tmp_path, text):
+    assert least_kw(henmodel.check(saved(tmp_path / "survey.csv", text), {"dt_min": 10})) == (400, 500)
+
+
+def test_a_lone_tables_periods_need_no_weights_for_their_targets(tmp_path):
+    text = "Name,Ts (C),Tt (C),Q (kW),Period\nH,200,50,1500,a\nH,200,50,750,b\nC,90,230,1400,"
+    check = henmodel.check(saved(tmp_path / "survey.csv", text), {"dt_min": 10})
+    assert (least_kw(check, "a"), least_kw(check, "b")) == ((400, 500), (900, 250))
+    assert any("weight" in need for need in check.needs)
+
+
 def test_a_fault_in_a_lone_table_is_still_a_fault(tmp_path):
     with pytest.raises(InputError, match=r"row 3, column CP \(kW/K\)"):
         henmodel.check(saved(tmp_path / "survey.csv", LONE.replace("230,10", "230,ten")), {"dt_min": 10})

@@ -230,6 +230,7 @@ def test_a_column_that_is_not_read_is_named(tmp_path):
         (STREAMS.replace("\nH", '\n"H'), "quotation mark"),
         (STREAMS.replace("\nH", "\n\x1b[2JH"), r'"\x1b[2JH" is no name'),
         (STREAMS.replace("\nH", "\nH\0"), "zero bytes"),
+        (STREAMS.replace("\nH", "\nSüdöl").encode() + b"\xe9,1", "line 4: it has a byte that is not UTF-8"),
         (b"PK\x03\x04rest", "this is a workbook"),
         (b"\xff\xfes\0t", "marked as utf-16"),
         (STREAMS + "x" * 5_000_000, "limit of 5 MB"),

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from henmodel.inputs.findings import Findings, listed
+from henmodel.inputs.size_limits import MAX_COLUMNS
 from henmodel.inputs.tables.body import read_body
 from henmodel.inputs.tables.columns import Column, squeezed
 from henmodel.inputs.tables.rows import Row
@@ -26,7 +27,7 @@ _SERVICES = ("exchange", "heating", "cooling")
 
 def _header_rows(sheet: Sheet) -> dict[int, list[str]]:
     labels = {number: [squeezed(cell.text) for cell in cells] for number, cells in sheet.rows.items()}
-    return {number: row for number, row in labels.items() if set(_LEADING) <= set(row)}
+    return {number: row for number, row in labels.items() if set(_LEADING[1:]) <= set(row)}
 
 
 def is_case(sheet: Sheet) -> bool:
@@ -35,7 +36,8 @@ def is_case(sheet: Sheet) -> bool:
 
 def _named(rows: dict[int, list[Cell]], labels: list[str]) -> dict[int, list[Cell]]:
     """Each row is a stream of its own, whose description may be empty or shared."""
-    number, area, name, kind = map(labels.index, _LEADING)
+    area, name, kind = map(labels.index, _LEADING[1:])
+    number = labels.index("number") if "number" in labels else MAX_COLUMNS
     uses = Counter((cell_at(cells, area).text, cell_at(cells, name).text) for cells in rows.values())
     everywhere = Counter(cell_at(cells, name).text for cells in rows.values())
     named = dict(rows)
@@ -52,9 +54,10 @@ def _named(rows: dict[int, list[Cell]], labels: list[str]) -> dict[int, list[Cel
 def split(sheet: Sheet) -> tuple[Sheet, Sheet | None]:
     """The block of streams and utilities, and that of costs."""
     headers = _header_rows(sheet)
-    start = next((n for n, row in headers.items() if any("exponent" in label for label in row)), None)
+    first = next(iter(headers.values()))
+    start = next((number for number, labels in headers.items() if labels != first), None)
     above = {n: cells for n, cells in sheet.rows.items() if start is None or n < start}
-    streams = replace(sheet, rows=_named(above, next(iter(headers.values()))), columns=_HEADERS)
+    streams = replace(sheet, rows=_named(above, first), columns=_HEADERS)
     if start is None:
         return streams, None
     kind = headers[start].index("designation")

@@ -129,8 +129,9 @@ def _json_sheet(place: str, keys: tuple[str, ...], entries: list[Any], options: 
     return Sheet(place, filled, columns={key: header for key, (header, _, _) in _QUANTITIES.items()})
 
 
-def read_json(path: Path, findings: Findings) -> tuple[dict[str, Sheet], Options]:
-    text = read_text(path, MAX_TABLE_BYTES).text
+def read_json(path: Path, encoding: str | None, findings: Findings) -> tuple[dict[str, Sheet], Options]:
+    content = read_text(path, MAX_TABLE_BYTES, encoding)
+    text = content.text
     try:
         data = json.loads(text, parse_int=float)
         options = data["options"] if isinstance(data.get("options"), dict) else {}
@@ -145,7 +146,7 @@ def read_json(path: Path, findings: Findings) -> tuple[dict[str, Sheet], Options
         findings.warn(
             str(path), "a zone's dt_cont_multiplier is not applied; each stream keeps its own dt_cont"
         )
-    return sheets, options
+    return {t: replace(s, guessed_encoding=content.guessed_encoding) for t, s in sheets.items()}, options
 
 
 def _option(options: Options, *names: str) -> Any:

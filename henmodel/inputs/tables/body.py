@@ -64,7 +64,10 @@ def _data_rows(sheet: Sheet, header: Header, findings: Findings) -> Iterator[tup
         has_numbers = any(map(is_numeral, texts))
         if number <= header.rows[-1] or texts in repeated or (texts[0].startswith("#") and not has_numbers):
             continue
-        is_total = squeezed(texts[0]) in ("total", "totals", "sum") and all(map(is_numeral, texts[1:]))
+        label = texts[0] if texts[3:] else texts[0].split()[0]  # A total condenser has three numbers.
+        is_total = squeezed(label) in ("total", "totals", "sum", "subtotal") and all(
+            map(is_numeral, texts[1:])
+        )
         if is_total or texts[0].startswith("# ") or (len(texts) == 1 and not has_numbers):
             findings.warn(
                 f"{sheet.place}, row {number}", f"{quoted(texts[0])} is taken as a note and not read"

@@ -88,7 +88,7 @@ _FILM = (
     "film heat transfer coefficient, film htc"
 )
 _DUTY = "duty, q, Δh, dh, delta h, heat load, load, heat duty, heat flow, enthalpy change, heat"
-_KIND = Column("kind", "kind, type, hot/cold, hot or cold, stream type, utility type", "kind")
+_KIND = Column("kind", "kind, type, hot/cold, hot or cold, stream type, type of stream, utility type", "kind")
 _FOULING = Column(
     "fouling_m2k_kw",
     "fouling, rf, rd, fouling resistance, fouling factor",
@@ -107,7 +107,12 @@ _CONTRIBUTION = Column(
 _PERIOD = Column("period", "period, period name, operating period, season", "name")
 
 STREAMS = (
-    Column("stream", "stream, stream name, name, stream id, tag, id, stream no, no", "name", required=True),
+    Column(
+        "stream",
+        "stream, stream name, name, stream id, tag, id, stream no, no, stream number, number, description",
+        "name",
+        required=True,
+    ),
     *_ends(required=True),
     Column(
         "cp_kw_k",
@@ -147,13 +152,11 @@ STREAMS = (
     _CONTRIBUTION,
     Column("soft", "soft, soft stream, soft target, is soft", "flag"),
     _PERIOD,
-    Column(
-        "plant_area", "plant area, zone, process zone, zone name, subsystem, section, plant, area", "name"
-    ),
+    Column("plant_area", "plant area, zone, process zone, zone name, subsystem, plant, area", "name"),
 )
 
 UTILITIES = (
-    Column("utility", "utility, utility name, name, stream, tag, id", "name", required=True),
+    Column("utility", "utility, utility name, name, stream, tag, id, description", "name", required=True),
     replace(_KIND, content="service"),
     *_ends(required=False),
     Column("h_kw_m2k", _FILM, unit="kW/m²·K", range="positive"),

@@ -38,6 +38,23 @@ def _is_units_row(texts: list[str], cells: list[Cell], vocabulary: Vocabulary) -
     return not count_numerals(judged) and any(unit_powers(cell.text) for cell in judged)
 
 
+def _stack(sheet: Sheet, named: list[int], index: int) -> list[str]:
+    return [cell_at(sheet.rows[number], index).text for number in named]
+
+
+def _texts(sheet: Sheet, named: list[int], vocabulary: Vocabulary) -> list[str]:
+    """Of the texts above each column, the first that is understood."""
+    stacks = (_stack(sheet, named, k) for k in range(max(len(sheet.rows[number]) for number in named)))
+    return [max(stack, key=lambda text: (bool(vocabulary.readings(text)), bool(text))) for stack in stacks]
+
+
+def _merged_unit(sheet: Sheet, named: list[int], index: int) -> str:
+    """One cell may head two columns, as Temperature (°C) does above In and Out."""
+    top, *lower = _stack(sheet, named, index)
+    is_merged = index > 0 and not top and any(lower) and not any(map(unit_in, lower))
+    return unit_in(_stack(sheet, named, index - 1)[0]) if is_merged else ""
+
+
 def find_header(sheet: Sheet, vocabulary: Vocabulary) -> Header | None:
     top = list(islice(sheet.rows, HEADER_SEARCH_ROWS))
     scores = {number: vocabulary.score(sheet.rows[number]) for number in top}
@@ -51,28 +68,23 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary) -> Header | None:
     named = [best - 1] * has_words_above + [best]
     below = list(islice((number for number in sheet.rows if number > best), 2))
 
-    def chosen_texts() -> list[str]:
-        """Of the texts above each column, the first that is understood."""
-        width = max(len(sheet.rows[number]) for number in named)
-        stacks = ([cell_at(sheet.rows[number], k).text for number in named] for k in range(width))
-        return [
-            max(stack, key=lambda text: (bool(vocabulary.readings(text)), bool(text))) for stack in stacks
-        ]
-
     def are_units(number: int) -> bool:
-        return _is_units_row(chosen_texts(), sheet.rows[number], vocabulary)
+        return _is_units_row(_texts(sheet, named, vocabulary), sheet.rows[number], vocabulary)
 
-    # Symbols such as Ts and h also spell units, so units that follow settle which row is which.
-    has_words_below = bool(below) and not count_numerals(sheet.rows[below[0]])
-    if has_words_below and (scores.get(below[0], 0) > 2 or (below[1:] and are_units(below[1]))):
-        named.append(below.pop(0))
-    texts, units_rows = chosen_texts(), [number for number in below[:1] if are_units(number)]
+    if below and not count_numerals(sheet.rows[below[0]]):
+        together = vocabulary.score([Cell(text) for text in _texts(sheet, [*named, below[0]], vocabulary)])
+        adds_names = together > max(scores[best], 1) + 1 or scores.get(below[0], 0) > 2
+        # Symbols such as Ts and h also spell units, so units that follow settle which row is which.
+        if adds_names or (below[1:] and are_units(below[1])):
+            named.append(below.pop(0))
+    texts, units_rows = _texts(sheet, named, vocabulary), [n for n in below[:1] if are_units(n)]
 
     def unit(index: int) -> str:
         in_row = (cell_at(sheet.rows[number], index).text for number in units_rows)
-        others = (
-            text for number in named if (text := cell_at(sheet.rows[number], index).text) != texts[index]
+        others = [text for text in _stack(sheet, named, index) if text != texts[index]]
+        spelt_out = (text for text in others if set(text) & set("/°") and unit_powers(text))
+        return next(
+            filter(None, (*in_row, *map(unit_in, others), *spelt_out, _merged_unit(sheet, named, index))), ""
         )
-        return next(filter(None, (*in_row, *map(unit_in, others))), "")
 
     return Header([*named, *units_rows], texts, [unit(index) for index in range(len(texts))])

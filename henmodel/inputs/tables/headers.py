@@ -13,6 +13,7 @@ from henmodel.inputs.tables.vocabulary import IGNORE, NO_UNIT, Reading, Vocabula
 
 MOST_HEADERS_SHOWN = 30
 NOT_NEEDED_FOR_TARGETS = "h_kw_m2k"
+_NAMING = ("stream", "utility", "exchanger", "hot", "cold", "source", "target")
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def _as_yaml(mapping: dict[str, str]) -> str:
 def _fits(column: Column, unit: str) -> bool:
     with suppress(ValueError):
         return bool(conversion(unit, column.unit))
-    return not unit and column.content == "name" and column.required
+    return not unit and column.key in _NAMING
 
 
 def _guessed_mapping(unread: dict[str, str], free: Sequence[Column]) -> dict[str, str]:
@@ -137,7 +138,6 @@ def find_headings(
     used = {heading.index for heading in chosen.values()}
     for index, (key, cause) in refused.items():
         if key not in chosen:
-            used.add(index)
             findings.fault(f"{place}, column {header.texts[index]}", cause)
     unread = {
         text: unit_in(text) or header.units[index]

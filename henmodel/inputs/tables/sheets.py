@@ -10,6 +10,7 @@ from henmodel.inputs.numerals import is_numeral
 from henmodel.inputs.size_limits import MAX_COLUMNS, MAX_ROWS
 
 HEADER_SEARCH_ROWS = 50
+_EMPTY_OR_RULE = re.compile(r"([-=_:+ ]{6,})?")
 _SPACE = re.compile(r"\s")
 
 
@@ -60,7 +61,7 @@ def filled_rows(place: str, rows: Iterable[list[Cell]]) -> dict[int, list[Cell]]
     for number, cells in enumerate(rows, 1):
         if any(cell.text for cell in cells[MAX_COLUMNS:]):
             raise too_large(f"{place}, row {number}")
-        if any(cell.text for cell in cells):
+        if not _EMPTY_OR_RULE.fullmatch("".join(cell.text for cell in cells)):
             filled[number] = cells[:MAX_COLUMNS]
         if len(filled) > MAX_ROWS:
             raise too_large(place)
