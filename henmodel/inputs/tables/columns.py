@@ -100,7 +100,8 @@ _CONTRIBUTION = Column(
     "dt_contribution_k",
     "dt contribution, dt cont, dt contrib, dt min contribution, dt min cont, Δt contribution, Δt cont, "
     "Δt contrib, Δt min contribution, Δt min cont, delta t contribution, delta t cont, contribution, "
-    "temperature contribution, approach contribution, temperature difference contribution",
+    "t cont, temp contribution, temperature contribution, approach contribution, "
+    "temperature difference contribution",
     unit="K",
     range="not negative",
 )
