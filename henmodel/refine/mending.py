@@ -1,105 +1,116 @@
-"""Brings a draft back within the limits on what may be built, at random."""
+"""Brings an edit back within the counted limits, by undoing at random one of the acts that they count."""
+
+import math
 
 from henmodel.case.settings import Match
+from henmodel.network.acts import Act
+from henmodel.network.limits import CountLimit
 from henmodel.refine.catalogue import Place
-from henmodel.refine.draft import Draft
-from henmodel.refine.structure import Census
+from henmodel.refine.edit import Edit
 
 MOST_STEPS = 5
+PATIENT_TRIES = 12
 
 
-def _one_of(draft: Draft, units: list[int]) -> int:
-    return draft.rng.choice([unit for unit in units if unit not in draft.fresh] or units)
+def _one_of(edit: Edit, units: list[int]) -> int:
+    return edit.rng.choice([unit for unit in units if unit not in edit.fresh] or units)
 
 
-def _insert_on(draft: Draft, match: Match, hardware: str | None) -> bool:
-    spans, numbers = draft.structure.baseline.zones.spans, draft.catalogue.numbers
+def _insert_on(edit: Edit, match: Match, hardware: str | None) -> bool:
+    spans, numbers = edit.structure.baseline.zones.spans, edit.catalogue.numbers
     zones = [z for z, sides in enumerate(zip(spans[match[0]], spans[match[1]], strict=True)) if all(sides)]
-    return bool(zones) and draft.insert(
-        Place(numbers[match[0]], numbers[match[1]], draft.rng.choice(zones)), hardware
+    return bool(zones) and edit.insert(
+        Place(numbers[match[0]], numbers[match[1]], edit.rng.choice(zones)), hardware, PATIENT_TRIES
     )
 
 
-def _find_work_for(draft: Draft, census: Census, hardware: str) -> bool:
+def _find_work_for(edit: Edit, hardware: str) -> bool:
     """Put an existing exchanger back in service: in a new unit's stead, or on its own match."""
-    home = draft.structure.baseline.home[hardware]
-    vacancies = [unit for unit in census.new if draft.units[unit].match == home]
-    if not vacancies and draft.rng.random() < 0.6:
-        vacancies = [unit for unit in census.new if draft.may_serve(hardware, draft.units[unit].place)]
+    home = edit.structure.baseline.home[hardware]
+    new = [unit for unit in edit.states if edit.units[unit].hardware is None]
+    vacancies = [unit for unit in new if edit.units[unit].match == home]
+    if not vacancies and edit.rng.random() < 0.6:
+        vacancies = [unit for unit in new if edit.may_serve(hardware, edit.units[unit].place)]
     if not vacancies:
-        return _insert_on(draft, home, hardware)
-    draft.refit({draft.rng.choice(vacancies): hardware})
+        return _insert_on(edit, home, hardware)
+    edit.refit({edit.rng.choice(vacancies): hardware})
     return True
 
 
-def _one_new_less(draft: Draft, census: Census) -> bool:
-    unit = draft.rng.choice(census.new)
-    fitting = [name for name in census.spare if draft.may_serve(name, draft.units[unit].place)]
-    if fitting and draft.rng.random() < 0.5:
-        draft.refit({unit: draft.rng.choice(fitting)})
-    else:
-        draft.delete(_one_of(draft, census.new))
+def _one_removal_less(edit: Edit, limit: CountLimit) -> bool:
+    removed = [name for name in edit.spare() if limit.counts(Act("remove", name))]
+    return _find_work_for(edit, edit.rng.choice(removed))
+
+
+def _one_unit_less(edit: Edit, limit: CountLimit) -> bool:
+    edit.delete(_one_of(edit, edit.ledger.units_counted_by(limit)))
     return True
 
 
-def _one_relocation_less(draft: Draft, census: Census) -> bool:
-    unit, chance = _one_of(draft, census.relocated), draft.rng.random()
-    hardware = draft.units[unit].hardware
-    if chance < 0.4:
-        draft.refit({unit: None})
+def _one_new_less(edit: Edit, limit: CountLimit) -> bool:
+    unit = edit.rng.choice(edit.ledger.units_counted_by(limit))
+    fitting = [name for name in edit.spare() if edit.may_serve(name, edit.units[unit].place)]
+    if not fitting or edit.rng.random() < 0.5:
+        return _one_unit_less(edit, limit)
+    edit.refit({unit: edit.rng.choice(fitting)})
+    return True
+
+
+def _one_relocation_less(edit: Edit, limit: CountLimit) -> bool:
+    unit = _one_of(edit, edit.ledger.units_counted_by(limit))
+    hardware = edit.units[unit].hardware
+    if edit.rng.random() < 0.4:
+        edit.refit({unit: None})
     else:
-        draft.delete(unit)
-    return (
-        draft.rng.random() < 0.6
-        or hardware is None
-        or _find_work_for(draft, census._replace(new=[]), hardware)
-    )
+        edit.delete(unit)
+    if hardware is None or edit.rng.random() < 0.6:
+        return True
+    return _insert_on(edit, edit.structure.baseline.home[hardware], hardware)
 
 
-def _one_branch_less(draft: Draft, census: Census) -> bool:
-    stream = draft.rng.choice(census.split)
-    edges = draft.pipings[stream].edges
+def _fewer_inserts(edit: Edit, limit: CountLimit) -> bool:
+    edit.switch_inserts(_one_of(edit, edit.ledger.units_counted_by(limit)))
+    return True
+
+
+def _one_branch_less(edit: Edit, limit: CountLimit) -> bool:
+    stream = edit.rng.choice(edit.ledger.streams_counted_by(limit))
+    edges = edit.pipings[stream].edges
     alone_on_branch = [
         unit
         for _, source, sink, unit in edges
-        if unit in draft.states
+        if unit in edit.states
         and sum(e[1] == source for e in edges) > 1
         and sum(e[2] == sink for e in edges) > 1
     ]
     if alone_on_branch:
-        draft.shift(_one_of(draft, alone_on_branch), stream, parallel_chance=0.0)
+        edit.shift(_one_of(edit, alone_on_branch), stream, parallel_chance=0.0)
     return bool(alone_on_branch)
 
 
-def _mend_one(draft: Draft, census: Census) -> bool | None:
-    """Whether one broken limit could be worked on; None if none is broken."""
-    structure, units = draft.structure, draft.units
-    settings = structure.baseline.case.settings
-    if (match := structure.crowded(draft.states, census.new)) is not None:
-        draft.delete(_one_of(draft, [unit for unit in draft.states if units[unit].match == match]))
-        return True
-    needed = [name for name in census.spare if name not in structure.removable]
-    if needed or len(census.spare) > structure.most_spare:
-        return _find_work_for(draft, census, draft.rng.choice(needed or census.spare))
-    if len(census.new) > structure.most_new:
-        return _one_new_less(draft, census)
-    if len(census.relocated) > structure.most_relocated:
-        return _one_relocation_less(draft, census)
-    if len(census.split) > structure.most_split or not all(structure.splittable[s] for s in census.split):
-        return _one_branch_less(draft, census)
-    for match in settings.required:
-        if all(units[unit].match != match for unit in draft.states):
-            return _insert_on(draft, match, None)
-    return None
+_UNDOINGS = {
+    "serve": _one_unit_less,
+    "new": _one_new_less,
+    "relocate": _one_relocation_less,
+    "inserts": _fewer_inserts,
+    "remove": _one_removal_less,
+    "branch": _one_branch_less,
+    "move_branch": _one_branch_less,
+}
 
 
-def mend(draft: Draft, patient: bool) -> Census | None:
-    """The census of the draft once it keeps every limit, or None if a few steps don't get it there."""
-    for _ in range(MOST_STEPS + patient * len(draft.states) + 1):
-        census = draft.structure.census(draft.pipings, draft.states)
-        mended = _mend_one(draft, census)
-        if mended is None:
-            return census if all(piping.units for piping in draft.pipings) else None
+def mend(edit: Edit, patient: bool) -> float:
+    """The capital of the edit's acts once it keeps every limit; infinite if a few steps don't get there."""
+    ledger = edit.ledger
+    for _ in range(MOST_STEPS + patient * len(edit.states) + 1):
+        ledger.note(edit.pipings, edit.states)
+        if (broken := ledger.broken_limit()) is None:
+            return ledger.capital
+        limit, count = broken
+        if count < limit.least:
+            mended = limit.match is not None and _insert_on(edit, limit.match, None)
+        else:
+            mended = limit.kind in _UNDOINGS and _UNDOINGS[limit.kind](edit, limit)
         if not mended:
-            return None
-    return None
+            break
+    return math.inf

@@ -1,19 +1,24 @@
 """Random changes of structure. Each gives False if it found nothing to do."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from henmodel.network.acts import Act
 from henmodel.refine import piping as pipe
 from henmodel.refine.catalogue import Place
-from henmodel.refine.design import vacant_id
-from henmodel.refine.draft import Draft
-from henmodel.refine.kernel.arrays import NO_UNIT
+from henmodel.refine.candidate import Candidate, fresh_state, vacant_id
+from henmodel.refine.edit import Edit
+from henmodel.refine.grafting import graft
+from henmodel.refine.kernel.arrays import DUTY, NO_UNIT
 from henmodel.refine.structure import Structure
+
+PARTNER_TRIES = 8
 
 
 class Moves:
-    def __init__(self, structure: Structure) -> None:
-        self.structure = structure
+    def __init__(self, structure: Structure, donors: Sequence[Candidate] = ()) -> None:
+        """`donors` are other good candidates, whose parts may be taken over."""
+        self.structure, self._donors = structure, donors
         self.places_on: dict[int, list[Place]] = defaultdict(list)
         self.places = set(possible_places(structure))
         for place in sorted(self.places):
@@ -21,114 +26,160 @@ class Moves:
                 self.places_on[side].append(place)
         splits = any(structure.splittable) or any(structure.branches_today)
         existing = bool(structure.baseline.home)
-        self.weighted: dict[Callable[[Draft], bool], float] = {
+        self.weighted: dict[Callable[[Edit], bool], float] = {
             self.add: 3,
             self.drop: 1,
             self.replace: 2,
             self.shift: 3,
             self.rematch: 2,
             self.cross: 1,
+            self.divert: 1,
             self.trade_places: 1,
             self.reroute: 1.0 * splits,
             self.bypass: 0.2 * splits * existing,
             self.change_hardware: (3 if structure.movable else 0.5) * existing,
+            self.switch_inserts: 1.0 * any(map(structure.catalogue.takes_inserts, structure.baseline.home)),
+            self.graft: 2.0 * bool(donors),
         }
 
-    def _some_hardware(self, draft: Draft, place: Place) -> str | None:
+    def _some_hardware(self, edit: Edit, place: Place) -> str | None:
         """New, or one of the existing exchangers that serve nowhere."""
-        fitting = [name for name in self.structure.spare(draft.states) if draft.may_serve(name, place)]
-        home, match = self.structure.baseline.home, draft.catalogue.match(place)
-        if (own := [name for name in fitting if home[name] == match]) and draft.rng.random() < 0.7:
-            return draft.rng.choice(own)
-        return draft.rng.choice(fitting) if fitting and draft.rng.random() < 0.5 else None
+        fitting = [name for name in edit.spare() if edit.may_serve(name, place)]
+        home, match = self.structure.baseline.home, edit.catalogue.match(place)
+        if (own := [name for name in fitting if home[name] == match]) and edit.rng.random() < 0.7:
+            return edit.rng.choice(own)
+        return edit.rng.choice(fitting) if fitting and edit.rng.random() < 0.5 else None
 
-    def _add_on(self, draft: Draft, stream: int) -> bool:
-        if not self.places_on[stream]:
-            return False
-        place = draft.rng.choice(self.places_on[stream])
-        return draft.insert(place, self._some_hardware(draft, place))
+    def _add_on(self, edit: Edit, stream: int) -> bool:
+        for _ in range(PARTNER_TRIES if self.places_on[stream] else 0):
+            place = edit.rng.choice(self.places_on[stream])
+            if edit.insert(place, self._some_hardware(edit, place), tries=1):
+                return True
+        return False
 
-    def add(self, draft: Draft) -> bool:
-        added = self._add_on(draft, draft.rng.choice(draft.units[draft.any_unit()].streams))
-        if added and self.structure.movable and draft.rng.random() < 0.3:
-            return self._take_hardware(draft, draft.fresh[-1], draft.any_unit())
+    def add(self, edit: Edit) -> bool:
+        added = self._add_on(edit, edit.rng.choice(edit.units[edit.any_unit()].streams))
+        if added and self.structure.movable and edit.rng.random() < 0.3:
+            return self._take_hardware(edit, edit.fresh[-1], edit.any_unit())
         return added
 
-    def drop(self, draft: Draft) -> bool:
-        unit = draft.any_unit()
-        draft.delete(unit)
-        draft.fresh.append(unit)
+    def drop(self, edit: Edit) -> bool:
+        unit = edit.any_unit()
+        edit.delete(unit)
+        edit.fresh.append(unit)
         return True
 
-    def replace(self, draft: Draft) -> bool:
-        unit = draft.any_unit()
-        draft.delete(unit)
-        return self._add_on(draft, draft.rng.choice(draft.units[unit].streams))
+    def replace(self, edit: Edit) -> bool:
+        unit = edit.any_unit()
+        edit.delete(unit)
+        return self._add_on(edit, edit.rng.choice(edit.units[unit].streams))
 
-    def shift(self, draft: Draft) -> bool:
-        unit = draft.any_unit()
-        streams = [s for s in draft.units[unit].streams if len(draft.pipings[s].edges) > 1]
-        if len(streams) > 1 and draft.rng.random() < 0.75:
-            streams = [draft.rng.choice(streams)]
-        for stream in streams:
-            draft.shift(unit, stream)
-        draft.fresh.append(unit)
+    def shift(self, edit: Edit) -> bool:
+        unit = edit.any_unit()
+        streams = [s for s in edit.units[unit].streams if len(edit.pipings[s].edges) > 1]
+        edit.fresh.append(unit)
+        if len(streams) > 1 and edit.rng.random() < 0.2:
+            for stream in streams:
+                edit.pipings[stream] = pipe.without(edit.pipings[stream], unit)
+            return edit.place(unit)
+        if streams:
+            edit.shift(unit, edit.rng.choice(streams))
         return bool(streams)
 
-    def _successor(self, draft: Draft, unit: int, place: Place) -> int:
+    def _successor(self, edit: Edit, unit: int, place: Place) -> int:
         """A unit for a new place that takes over a unit's duty, and mostly its hardware if that may move."""
-        hardware, state = draft.units[unit].hardware, draft.states.pop(unit)
-        if hardware is None or not draft.may_serve(hardware, place) or draft.rng.random() < 0.2:
-            hardware = self._some_hardware(draft, place)
-        successor = vacant_id(draft.catalogue, place, hardware, draft.states)
-        draft.states[successor] = (state[0], 0.0, 1.0, 0.0, 1.0, *state[5:])
-        draft.fresh.append(successor)
+        hardware, state = edit.units[unit].hardware, edit.states.pop(unit)
+        if hardware is None or not edit.may_serve(hardware, place) or edit.rng.random() < 0.2:
+            hardware = self._some_hardware(edit, place)
+        successor = vacant_id(edit.catalogue, place, hardware, edit.states)
+        edit.states[successor] = state
+        edit.fresh.append(successor)
         return successor
 
-    def rematch(self, draft: Draft) -> bool:
+    def rematch(self, edit: Edit) -> bool:
         """Keep a unit's spot on one stream and give it another partner."""
-        unit = draft.any_unit()
-        old = draft.units[unit]
-        kept = draft.rng.choice(old.streams)
-        place = draft.rng.choice(self.places_on[kept] or [old.place])
-        if place == old.place:
+        unit = edit.any_unit()
+        old = edit.units[unit]
+        kept = edit.rng.choice(old.streams)
+        outlet_c = edit.levels.outlet_c(unit, int(kept == old.place.cold), edit.states[unit])
+        for _ in range(PARTNER_TRIES if self.places_on[kept] else 0):
+            place = edit.rng.choice(self.places_on[kept])
+            trial = edit.catalogue.unit_id(place, None)
+            facing = {s: edit.spot_facing(trial, s, outlet_c) for s in edit.units[trial].streams if s != kept}
+            if place[:2] != old.place[:2] and all(edit.rng.random() < fit for _, fit in facing.values()):
+                break
+        else:
             return False
         for stream in old.streams:
             if stream != kept:
-                draft.pipings[stream] = pipe.without(draft.pipings[stream], unit)
-        successor = self._successor(draft, unit, place)
-        draft.pipings[kept] = pipe.relabelled(draft.pipings[kept], {unit: successor})
-        for stream in draft.units[successor].streams:
-            if stream != kept:
-                draft.attach(successor, stream, draft.spot(successor, stream))
+                edit.pipings[stream] = pipe.without(edit.pipings[stream], unit)
+        successor = self._successor(edit, unit, place)
+        edit.pipings[kept] = pipe.relabelled(edit.pipings[kept], {unit: successor})
+        for stream, (spot, _) in facing.items():
+            edit.attach(successor, stream, spot)
         return True
 
-    def cross(self, draft: Draft) -> bool:
+    def _crossing(self, edit: Edit) -> tuple[int, int, Place, Place] | None:
+        """Two units at like temperatures, and the places that they would have with each other's partner."""
+        first, middles_c, units = edit.any_unit(), edit.levels.middles_c, list(edit.states)
+        for _ in range(3 * PARTNER_TRIES):
+            second = edit.rng.choice(units)
+            a, b = edit.units[first].place, edit.units[second].place
+            if a.hot == b.hot or a.cold == b.cold or a.zone != b.zone:
+                continue
+            if first in middles_c and second in middles_c:
+                (hot_c, cold_c), (other_hot_c, other_cold_c) = middles_c[first], middles_c[second]
+                if min(hot_c - other_cold_c, other_hot_c - cold_c) < 0:
+                    continue
+            ab, ba = Place(a.hot, b.cold, a.zone), Place(b.hot, a.cold, b.zone)
+            if ab in self.places and ba in self.places:
+                return first, second, ab, ba
+        return None
+
+    def cross(self, edit: Edit) -> bool:
         """Two units trade their cold sides."""
-        first, second = draft.any_unit(), draft.rng.choice(list(draft.states))
-        a, b = draft.units[first].place, draft.units[second].place
-        ab, ba = Place(a.hot, b.cold, a.zone), Place(b.hot, a.cold, b.zone)
-        if a.hot == b.hot or a.cold == b.cold or a.zone != b.zone or not {ab, ba} <= self.places:
+        if (crossing := self._crossing(edit)) is None:
             return False
-        to_ab, to_ba = (first, second) if draft.rng.random() < 0.5 else (second, first)
-        on_ab, on_ba = self._successor(draft, to_ab, ab), self._successor(draft, to_ba, ba)
+        first, second, ab, ba = crossing
+        a, b = edit.units[first].place, edit.units[second].place
+        to_ab, to_ba = (first, second) if edit.rng.random() < 0.5 else (second, first)
+        on_ab, on_ba = self._successor(edit, to_ab, ab), self._successor(edit, to_ba, ba)
         sides = (a.hot, first, on_ab), (b.cold, second, on_ab), (b.hot, second, on_ba), (a.cold, first, on_ba)
         for side, old, successor in sides:
-            if side < len(draft.pipings):
-                draft.pipings[side] = pipe.relabelled(draft.pipings[side], {old: successor})
+            if side < len(edit.pipings):
+                edit.pipings[side] = pipe.relabelled(edit.pipings[side], {old: successor})
         return True
 
-    def trade_places(self, draft: Draft) -> bool:
-        unit = draft.any_unit()
-        stream = draft.rng.choice(draft.units[unit].streams)
-        other = draft.rng.choice(draft.pipings[stream].units)
-        draft.pipings[stream] = pipe.relabelled(draft.pipings[stream], {unit: other, other: unit})
-        draft.fresh.append(unit)
+    def divert(self, edit: Edit) -> bool:
+        """Like `cross`, but the larger unit stays with the rest of its duty, so that every balance holds."""
+        if (crossing := self._crossing(edit)) is None:
+            return False
+        small, large = sorted(crossing[:2], key=lambda unit: edit.states[unit][DUTY])
+        state, kept = edit.states[small], edit.units[large].place
+        edit.states[large] = (max(edit.states[large][DUTY] - state[DUTY], 0.01 * state[DUTY]), *edit.states[large][1:])
+        streams, first = edit.units[small].streams, self._successor(edit, small, crossing[2])
+        second = vacant_id(edit.catalogue, crossing[3], self._some_hardware(edit, crossing[3]), edit.states)
+        edit.states[second] = fresh_state(state[DUTY])
+        edit.fresh.append(second)
+        for unit in (first, second):
+            for stream in edit.units[unit].streams:
+                if stream in streams:
+                    edit.pipings[stream] = pipe.relabelled(edit.pipings[stream], {small: unit})
+                elif stream in kept[:2]:
+                    edit.attach(unit, stream, edit.spot_beside(large, stream))
+        return True
+
+    def trade_places(self, edit: Edit) -> bool:
+        unit = edit.any_unit()
+        stream = edit.rng.choice(edit.units[unit].streams)
+        other = edit.rng.choice(edit.pipings[stream].units)
+        edit.pipings[stream] = pipe.relabelled(edit.pipings[stream], {unit: other, other: unit})
+        edit.fresh.append(unit)
         return other != unit
 
-    def reroute(self, draft: Draft) -> bool:
+    def reroute(self, edit: Edit) -> bool:
         """Start or end a branch elsewhere, or close a bypass."""
-        rng, split = draft.rng, [piping for piping in draft.pipings if piping.branches]
+        rng, split = edit.rng, [piping for piping in edit.pipings if piping.branches]
         if not split:
             return False
         piping = rng.choice(split)
@@ -143,44 +194,68 @@ class Moves:
                 sink = rng.randint(source + 1, piping.last_node)
             changed = pipe.rerouted(piping, edge, source, sink)
             if changed is not None and changed.edges != piping.edges:
-                draft.pipings[piping.stream] = changed
+                edit.pipings[piping.stream] = changed
                 return True
         return False
 
-    def bypass(self, draft: Draft) -> bool:
-        unit = draft.any_unit()
-        stream = draft.rng.choice(draft.units[unit].streams)
-        source, sink = draft.spot(unit, stream, 1.0)
+    def bypass(self, edit: Edit) -> bool:
+        unit = edit.any_unit()
+        stream = edit.rng.choice(edit.units[unit].streams)
+        source, sink = edit.spot(unit, stream, 1.0)
         if source < sink:
-            draft.pipings[stream] = pipe.in_parallel(draft.pipings[stream], NO_UNIT, source, sink, 0.1)
+            edit.pipings[stream] = pipe.in_parallel(edit.pipings[stream], NO_UNIT, source, sink, 0.1)
         return source < sink
 
-    def _take_hardware(self, draft: Draft, unit: int, giver: int) -> bool:
+    def _take_hardware(self, edit: Edit, unit: int, giver: int) -> bool:
         """The giver gets this unit's hardware in return, or other hardware, or goes."""
-        taken, returned = draft.units[giver].hardware, draft.units[unit].hardware
-        if taken == returned or not draft.may_serve(taken, draft.units[unit].place):
+        taken, returned = edit.units[giver].hardware, edit.units[unit].hardware
+        if taken == returned or not edit.may_serve(taken, edit.units[unit].place):
             return False
-        if taken is not None and draft.rng.random() < 0.2:
-            draft.delete(giver)
-            draft.refit({unit: taken})
+        if taken is not None and edit.rng.random() < 0.2:
+            edit.delete(giver)
+            edit.refit({unit: taken})
             return True
-        if not draft.may_serve(returned, draft.units[giver].place) or draft.rng.random() < 0.2:
-            returned = self._some_hardware(draft, draft.units[giver].place)
-        draft.refit({unit: taken, giver: returned})
+        if not edit.may_serve(returned, edit.units[giver].place) or edit.rng.random() < 0.2:
+            returned = self._some_hardware(edit, edit.units[giver].place)
+        edit.refit({unit: taken, giver: returned})
         return True
 
-    def change_hardware(self, draft: Draft) -> bool:
-        unit = draft.any_unit()
-        draft.fresh.append(unit)
-        known = draft.units[unit]
+    def change_hardware(self, edit: Edit) -> bool:
+        unit = edit.any_unit()
+        edit.fresh.append(unit)
+        known = edit.units[unit]
         givers = [
-            u for u in draft.states if u != unit and draft.may_serve(draft.units[u].hardware, known.place)
+            u for u in edit.states if u != unit and edit.may_serve(edit.units[u].hardware, known.place)
         ]
-        if givers and draft.rng.random() < 0.7:
-            return self._take_hardware(draft, unit, draft.rng.choice(givers))
-        hardware = self._some_hardware(draft, known.place)
-        draft.refit({unit: hardware})
+        if givers and edit.rng.random() < 0.7:
+            return self._take_hardware(edit, unit, edit.rng.choice(givers))
+        hardware = self._some_hardware(edit, known.place)
+        edit.refit({unit: hardware})
         return hardware != known.hardware
+
+    def switch_inserts(self, edit: Edit) -> bool:
+        able = [unit for unit in edit.states if edit.catalogue.takes_inserts(edit.units[unit].hardware)]
+        if able:
+            edit.fresh.append(edit.rng.choice(able))
+            edit.switch_inserts(edit.fresh[-1])
+        return bool(able)
+
+    def graft(self, edit: Edit) -> bool:
+        return graft(edit, edit.rng.choice(self._donors))
+
+    def give_slack(self, edit: Edit, streams: list[int]) -> None:
+        """End one of these streams in a heater or cooler, where its duties would have no freedom."""
+        count, units = edit.catalogue.stream_count, edit.units
+        bare = [s for s in streams if all(len(units[unit].streams) > 1 for unit in edit.pipings[s].units)]
+        edit.rng.shuffle(bare)
+        for stream in bare[: edit.rng.choice((1, 1, 2))]:
+            if places := [place for place in self.places_on[stream] if max(place[:2]) >= count]:
+                place = edit.rng.choice(places)
+                unit = vacant_id(edit.catalogue, place, self._some_hardware(edit, place), edit.states)
+                edit.states[unit] = fresh_state(0.1 * units[unit].typical_duty_kw)
+                _, last = self.structure.nodes_in_zone(piping := edit.pipings[stream], place.zone)
+                entering = [k for k, edge in enumerate(piping.edges) if edge[2 if last else 1] == last]
+                edit.pipings[stream] = pipe.in_series(piping, unit, last, entering)
 
 
 def possible_places(structure: Structure) -> list[Place]:
@@ -200,7 +275,7 @@ def possible_places(structure: Structure) -> list[Place]:
                 number for number in inlets_c if kinds[number] == "cold" and min(hot, number) < count
             ):
                 match = catalogue.match(place := Place(hot, cold, zone))
-                driven = inlets_c[hot] - inlets_c[cold] >= case.settings.dt_min or match in today
-                if driven and structure.room(match)[0]:
+                driven = inlets_c[hot] - inlets_c[cold] >= baseline.min_approach_k(None, match)
+                if (driven or match in today) and baseline.most(Act("serve", match=match)):
                     places.append(place)
     return places

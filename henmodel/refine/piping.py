@@ -6,6 +6,7 @@ fits, and joining any node to a higher one never makes a loop.
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from henmodel.refine.kernel.arrays import NO_UNIT
@@ -16,6 +17,8 @@ class Piping(NamedTuple):
     """Stream, source, sink and unit, sorted by source."""
     flows: tuple[float, ...]
     """Only the proportions among a node's outlets matter."""
+    period_flows: tuple[float, ...] = ()
+    """What the kernel last found for each period; `flows` is then their mean."""
 
     @property
     def stream(self) -> int:
@@ -88,6 +91,7 @@ def relabelled(piping: Piping, renames: Mapping[int, int]) -> Piping:
     )
 
 
+@lru_cache(maxsize=4096)
 def without(piping: Piping, unit: int) -> Piping:
     """Take a unit out; a branch that held nothing else goes with it."""
     if not piping.branches:

@@ -1,4 +1,4 @@
-"""Turns a structure, from the MILP or from a move, into a design with exact areas and the best duties."""
+"""Turns a structure, from the MILP or from a move, into a candidate with exact areas and the best duties."""
 
 import math
 from collections.abc import Container, Iterable
@@ -7,18 +7,25 @@ from random import Random
 from henmodel.case.network import Network
 from henmodel.network.baseline import Baseline
 from henmodel.refine.assignment import Assigner
+from henmodel.refine.candidate import Candidate, from_network, to_network
 from henmodel.refine.catalogue import Catalogue
-from henmodel.refine.design import Design, from_network, to_network
-from henmodel.refine.draft import Draft
+from henmodel.refine.edit import Edit
 from henmodel.refine.kernel.arrays import DUTY
+from henmodel.refine.ledger import Ledger
+from henmodel.refine.levels import Levels
 from henmodel.refine.mending import mend
 from henmodel.refine.optimiser import Goal, Optimiser
 from henmodel.refine.structure import Structure
-
-MOST_OPEN_STREAMS = 16
+import os
+P=lambda k,d:float(os.environ.get(k,d))
+MOST_OPEN_STREAMS = P('OPEN',14)
 MOST_REMEMBERED = 500_000
 # A structure's optimum is local, so one that was too dear gets another start now and then.
 SECOND_CHANCE = 0.05
+# A change that failed may work once the streams around it have changed.
+RETRY_CHANCE = P('RETRY',0.25)
+# Costs that differ by less than this share of the optimiser's scale are the same.
+SAME_COST = 1e-5
 
 
 class Refiner:
@@ -29,95 +36,128 @@ class Refiner:
         self.catalogue = Catalogue(baseline)
         self.structure = Structure(self.catalogue)
         self.optimiser = Optimiser(self.catalogue, goal)
+        self.same_cost = SAME_COST * self.optimiser.scale
+        self._ledger = Ledger(self.structure)
         self._assigner = Assigner(self.structure)
         self._rng = rng
         self._window = (
             None if window is None else [k for k, s in enumerate(baseline.case.streams) if s in window]
         )
+        self._levels: Levels | None = None
         self._costs: dict[int, float] = {}
+        self._least_losses: dict[int, float] = {}
 
-    def _open_streams(self, before: Design, draft: Draft) -> list[int] | None:
-        """On a large plant, the streams that changed and those nearest to them."""
-        if self._window is None and (len(draft.pipings) <= MOST_OPEN_STREAMS or before.cost == math.inf):
+    def edit(self, candidate: Candidate) -> Edit:
+        if self._levels is None or self._levels.candidate is not candidate:
+            self._levels = Levels(self.catalogue, candidate)
+        return Edit(self._levels, self._ledger, self._rng)
+
+    def capital_of_acts(self, candidate: Candidate) -> float:
+        self._ledger.note(candidate.pipings, candidate.states)
+        return self._ledger.capital
+
+    def _open_streams(self, before: Candidate, edit: Edit, changed: list[int]) -> list[int] | None:
+        """The streams that changed, and the nearest of those that exchange heat with them."""
+        small = len(edit.pipings) <= MOST_OPEN_STREAMS
+        if self._window is None and (before.cost == math.inf or (small and any(before.shadows))):
             return None
-        streams = [k for k, piping in enumerate(draft.pipings) if piping is not before.pipings[k]]
-        streams += [stream for stream in self._window or draft.resized if stream not in streams]
+        streams = list(dict.fromkeys(changed + (self._window or edit.resized)))
         for stream in streams:
-            for unit in draft.pipings[stream].units:
-                near = draft.units[unit].streams
-                streams += [
-                    other for other in near if other not in streams and len(streams) < MOST_OPEN_STREAMS
-                ]
-        return streams or None
+            if len(streams) >= MOST_OPEN_STREAMS:
+                break
+            for unit in edit.pipings[stream].units:
+                for other in edit.units[unit].streams:
+                    if other not in streams and len(streams) < MOST_OPEN_STREAMS:
+                        streams.append(other)
+        return streams if 0 < len(streams) < len(edit.pipings) else None
 
-    def _optimise(self, before: Design, draft: Draft, cutoff: float) -> Design | None:
-        if (census := mend(draft, patient=before.cost == math.inf)) is None:
+    def _optimise(self, before: Candidate, edit: Edit, cutoff: float) -> Candidate | None:
+        if (capital := mend(edit, patient=before.cost == math.inf)) == math.inf:
             return None
-        key = hash(tuple([piping.edges for piping in draft.pipings]))
-        if (
-            cutoff < math.inf
-            and self._costs.get(key, -math.inf) >= cutoff
-            and self._rng.random() > SECOND_CHANCE
-        ):
+        changed, pipings = edit.changed_streams(), edit.pipings
+        candidate = Candidate(tuple(pipings), edit.states, shadows=before.shadows)
+        if cutoff == math.inf:
+            return self.optimiser.optimise(candidate, capital, self._open_streams(before, edit, changed))
+        change = hash(tuple([(before.pipings[k].edges, pipings[k].edges) for k in changed]))
+        luck = self._rng.random()
+        if not changed or (self._least_losses.get(change, -1) >= cutoff - before.cost and luck > RETRY_CHANCE):
             return None
-        if (capital := self.structure.capital(draft.pipings, census)) == math.inf:
+        whole = hash(tuple([piping.edges for piping in pipings]))
+        if self._costs.get(whole, -math.inf) >= cutoff and luck > SECOND_CHANCE:
             return None
-        design = Design(tuple(draft.pipings), draft.states, shadows=before.shadows)
-        result = self.optimiser.optimise(design, capital, self._open_streams(before, draft), cutoff)
+        result = self.optimiser.optimise(candidate, capital, self._open_streams(before, edit, changed), cutoff)
         if len(self._costs) > MOST_REMEMBERED:
             self._costs.clear()
-        self._costs[key] = cutoff if result is None else result.cost
+            self._least_losses.clear()
+        if result is None or abs(result.cost - before.cost) < self.same_cost:
+            self._costs[whole], self._least_losses[change] = cutoff, math.inf
+            return None
+        self._costs[whole], self._least_losses[change] = result.cost, result.cost - before.cost
         return result
 
-    def reassign(self, before: Design, draft: Draft) -> bool:
-        """Give a draft the hardware that suits it. False if it won't work with any."""
-        if (census := mend(draft, patient=False)) is None:
+    def reassign(self, before: Candidate, edit: Edit) -> bool:
+        """Give an edit the hardware that suits it. False if it won't work with any."""
+        if mend(edit, patient=False) == math.inf:
             return False
-        structure, units = self.structure, self.catalogue.units
-        loose = {u for u in draft.states if units[u].hardware in structure.movable}
-        if len(census.relocated) + 1 >= structure.most_relocated:
-            loose &= {*census.relocated, *draft.fresh}
-        design = Design(tuple(draft.pipings), draft.states, shadows=before.shadows)
-        streams = self._open_streams(before, draft)
-        sized = self.optimiser.optimise(design, 0.0, streams, as_new=loose)
+        units = self.catalogue.units
+        loose = {u for u in edit.states if units[u].hardware in self.structure.movable}
+        relocated = [unit for unit in loose if units[unit].relocated]
+        if len(relocated) + 1 >= self._assigner.most_relocated:
+            loose &= {*relocated, *edit.fresh}
+        candidate = Candidate(tuple(edit.pipings), edit.states, shadows=before.shadows)
+        streams = self._open_streams(before, edit, edit.changed_streams())
+        sized = self.optimiser.optimise(candidate, 0.0, streams, as_new=loose)
         if sized is not None:
-            draft.states, draft.resized = sized.states, streams or list(range(len(draft.pipings)))
-            self._assigner.assign(draft)
+            edit.states, edit.resized = sized.states, streams or list(range(len(edit.pipings)))
+            self._assigner.assign(edit)
         return sized is not None
 
-    def settle(self, before: Design, draft: Draft, cutoff: float) -> Design | None:
-        """The edited design, less any unit that it leaves idle. None if it won't get below `cutoff`."""
-        if (design := self._optimise(before, draft, cutoff)) is None:
-            return None
+    def _idle(self, candidate: Candidate) -> list[int]:
         units = self.catalogue.units
-        idle = [unit for unit, state in design.states.items() if state[DUTY] < 1.01 * units[unit].min_duty_kw]
-        if not idle:
-            return design
-        draft = Draft(design, self.structure, self._rng)
-        for unit in idle:
-            draft.delete(unit)
-        leaner = self._optimise(design, draft, min(cutoff, design.cost))
-        return leaner if leaner is not None and leaner.cost < design.cost else design
+        return [u for u, state in candidate.states.items() if state[DUTY] < 1.01 * units[u].min_duty_kw]
 
-    def _again(self, design: Design, final: bool) -> Design | None:
-        capital = self.structure.capital(design.pipings, self.structure.census(design.pipings, design.states))
-        return self.optimiser.optimise(design, capital, self._window, final=final)
-
-    def adopt(self, network: Network) -> Design | None:
-        """A network as a design, at infinite cost if its structure can't be made to work."""
-        if (design := from_network(self.catalogue, network)) is None:
+    def settle(self, before: Candidate, edit: Edit, cutoff: float) -> Candidate | None:
+        """The edited candidate, less any unit that it leaves idle. None if it won't get below `cutoff`."""
+        if (candidate := self._optimise(before, edit, cutoff)) is None:
             return None
-        best = latest = self.settle(design, Draft(design, self.structure, self._rng), math.inf)
+        idle = self._idle(candidate)
+        if cutoff < math.inf and any(unit in edit.fresh and unit not in before.states for unit in idle):
+            return None
+        if before.cost < math.inf and idle:
+            idle_before = self._idle(before)
+            idle = [unit for unit in idle if unit not in idle_before]
+        # All at once is quickest; but one of them may be needed, so then one by one.
+        for dropped in [idle] * (len(idle) > 1) + [[unit] for unit in idle]:
+            if all(unit in candidate.states for unit in dropped):
+                leaner = self._without(candidate, dropped, min(cutoff, candidate.cost))
+                candidate = leaner if leaner is not None and leaner.cost < candidate.cost else candidate
+        return candidate
+
+    def _without(self, candidate: Candidate, units: list[int], cutoff: float) -> Candidate | None:
+        edit = self.edit(candidate)
+        for unit in units:
+            edit.delete(unit)
+        return self._optimise(candidate, edit, cutoff)
+
+    def again(self, candidate: Candidate, final: bool = False) -> Candidate | None:
+        """With every stream open."""
+        return self.optimiser.optimise(candidate, self.capital_of_acts(candidate), self._window, final=final)
+
+    def adopt(self, network: Network) -> Candidate | None:
+        """A network as a candidate, at infinite cost if its structure can't be made to work."""
+        if (candidate := from_network(self.catalogue, network)) is None:
+            return None
+        best = latest = self.settle(candidate, self.edit(candidate), math.inf)
         # Each pass learns more about what the limits on money and load cost at the margin.
         for _ in range(4 if latest is not None and any(latest.shadows) else 0):
-            if best is None or latest is None or (latest := self._again(latest, final=False)) is None:
+            if best is None or latest is None or (latest := self.again(latest)) is None:
                 break
-            best = min(best, latest, key=lambda d: d.cost)
-        return best or design
+            best = min(best, latest, key=lambda each: each.cost)
+        return best or candidate
 
-    def polish(self, design: Design) -> Design:
+    def polish(self, candidate: Candidate) -> Candidate:
         """Converge far enough that no limit is passed even by a cent."""
-        return self._again(design, final=True) or design
+        return self.again(candidate, final=True) or candidate
 
 
 def refine(
@@ -125,7 +165,7 @@ def refine(
 ) -> list[Network]:
     """Each network with its best duties and branch flows, leaving out those that can't be made to work."""
     refiner = Refiner(baseline, goal, Random(0), window)
-    designs = (refiner.adopt(network) for network in networks)
+    candidates = (refiner.adopt(network) for network in networks)
     return [
-        to_network(refiner.catalogue, refiner.polish(d)) for d in designs if d is not None and d.within_limits
+        to_network(refiner.catalogue, refiner.polish(c)) for c in candidates if c is not None and c.within_limits
     ]
