@@ -18,7 +18,7 @@ from henmodel.network.baseline import Baseline
 from henmodel.network.solution import MilpFigures, Solution
 from henmodel.refine.kernel.optimise import compile_kernel
 from henmodel.refine.optimiser import Goal
-from henmodel.refine.search import Run, search
+from henmodel.refine.search import Walk, search
 
 Progress = Callable[[str], None]
 # Of the time that is left, the most that one MILP may take, so that its networks still get refined.
@@ -107,8 +107,8 @@ class _Scenario:
         if not starts:
             return
         runs = [
-            Run(
-                starts[k % len(starts)],
+            Walk(
+                (starts[k % len(starts)],),
                 self.rng.randrange(2**31),
                 self.effort.work_per_run,
                 self.effort.temperature,

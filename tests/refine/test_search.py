@@ -8,7 +8,7 @@ from henmodel.network.assessment import assess
 from henmodel.network.baseline import Baseline
 from henmodel.network.economics import objective_weights
 from henmodel.refine.optimiser import Goal
-from henmodel.refine.search import Run, search
+from henmodel.refine.search import Walk, search
 from tests.plants import CASES
 
 LOOSE = {"limits.relocations": None, "limits.removals": None, "limits.exchangers_per_match": 2}
@@ -32,6 +32,6 @@ def test_the_search_returns_only_networks_that_pass_the_rating(name):
     baseline = Baseline(case)
     # Today's network breaks some of the settings, which the search must mend; only zones need the MILP.
     start = solve_case(case).networks[0].network if "zones" in SETTINGS[name] else case.today
-    run = Run(start, seed=0, work=4000, temperature=0.09, keep=5)
+    run = Walk((start,), seed=0, work=4000, temperature=0.09, keep=5)
     rated = [assess(baseline, found) for found in search(baseline, Goal(objective_weights(case)), run)]
     assert {one and one.faults for one in rated} == {()}
