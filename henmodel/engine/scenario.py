@@ -113,7 +113,7 @@ class _Scenario:
                 self.effort.work_per_run,
                 self.effort.temperature,
                 self.settings.alternatives + 1,
-                self.deadline,
+                deadline=self.deadline,
             )
             for k in range(self.effort.runs)
         ]
