@@ -180,7 +180,8 @@ def _counts(baseline: Baseline, design: Assessment) -> Iterator[BindingLimit]:
 def binding_limits(baseline: Baseline, design: Assessment) -> tuple[BindingLimit, ...]:
     """In the order: temperatures, money and loads, pumps, areas, and the counts that are used up."""
     found = []
-    reference = best_duties(baseline, design.network, design.merit) or design
+    refined = best_duties(baseline, design.network, design.merit)
+    reference = refined if refined and refined.merit > design.merit else design
     for easing in (
         *_temperatures(baseline, design),
         *_money_and_loads(baseline, design),

@@ -8,7 +8,7 @@ from henmodel.case.network import Network
 from henmodel.network.assessment import Assessment, assess
 from henmodel.network.baseline import Baseline
 from henmodel.network.changes import find_changes, list_acts
-from henmodel.network.rating import rate
+from henmodel.network.rating import Rating, rate
 from henmodel.network.rules import count_faults
 
 # Together, the changes undone may lose this many times what one may.
@@ -49,7 +49,7 @@ class _Undoer:
         self.baseline, self.design = baseline, design
         self._threshold = threshold(baseline, design)
         self._least_merit = design.merit - MOST_THRESHOLDS_LOST * self._threshold
-        self._tried: set[object] = set()
+        self._tried: set[frozenset[tuple[str, str, str]]] = set()
 
     def _window(self, streams: Iterable[str], network: Network) -> list[str] | None:
         """On a large plant, some streams and those nearest to them."""
@@ -74,8 +74,7 @@ class _Undoer:
         self.design = found
         return True
 
-    def _is_simpler(self, network: Network) -> bool:
-        rating = rate(self.baseline.case, network)
+    def _is_simpler(self, network: Network, rating: Rating) -> bool:
         if len(rating.traces) < len(self.baseline.case.streams):
             return False
         acts = list_acts(self.baseline, network, find_changes(self.baseline, network, rating))
@@ -90,23 +89,27 @@ class _Undoer:
             if not changed or key in self._tried:
                 continue
             self._tried.add(key)
-            if not self._is_simpler(network):
+            if not self._is_simpler(network, rating := rate(self.baseline.case, network)):
                 continue
-            found = assess(self.baseline, network)
+            found = assess(self.baseline, network, rating)
             if found is None or found.faults or found.merit < design.merit - 1e-9:
-                found = best_duties(self.baseline, network, design.merit, self._window(changed, network))
+                refined = best_duties(self.baseline, network, design.merit, self._window(changed, network))
+                found = (
+                    refined
+                    if refined and (not found or found.faults or refined.merit > found.merit)
+                    else found
+                )
             if self._take(found, _count_changes(design) - _count_changes(found or design)):
+                self._doubt(changed & self.baseline.case.streams.keys())
                 return True
         return False
 
-    def undo_changes(self) -> None:
-        """What failed before another change was undone gets a second try at the end."""
-        while True:
-            self._tried.clear()
-            if not self.undo_a_change():
-                return
-            while self.undo_a_change():
-                pass
+    def _doubt(self, streams: set[str]) -> None:
+        """What failed on these streams and their partners may work now."""
+        near = {
+            side for e in self.design.network.exchangers if streams.intersection(e.match) for side in e.match
+        }
+        self._tried = {key for key in self._tried if not any(stream in near for stream, _, _ in key)}
 
     def undo_resizing(self) -> None:
         """Each resized exchanger in turn is held to its own area, with those held before it."""
@@ -131,6 +134,7 @@ def least_work(baseline: Baseline, design: Assessment) -> Assessment:
     if not baseline.case.is_retrofit or design.network == baseline.case.today:
         return design
     undoer = _Undoer(baseline, design)
-    undoer.undo_changes()
+    while undoer.undo_a_change():
+        pass
     undoer.undo_resizing()
     return undoer.design

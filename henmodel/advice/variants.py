@@ -47,7 +47,6 @@ def _goal(case: Case, merit: float) -> Goal:
 def best_duties(
     baseline: Baseline, network: Network, merit: float, window: Container[str] | None = None
 ) -> Assessment | None:
-    """The better of a network as it is and refined, if either is allowed. `merit` is its rough worth."""
-    networks = [network, *refine(baseline, _goal(baseline.case, merit), [network], window)]
-    allowed = [found for each in networks if (found := assess(baseline, each)) and not found.faults]
-    return max(allowed, key=lambda found: found.merit, default=None)
+    """None if no allowed network comes of it. `merit` is roughly what it may reach."""
+    refined = refine(baseline, _goal(baseline.case, merit), [network], window)
+    return next((found for each in refined if (found := assess(baseline, each)) and not found.faults), None)

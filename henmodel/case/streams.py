@@ -43,7 +43,7 @@ class Profile:
         )
 
     def _segment(self, position: float) -> int:
-        return min(max(bisect_left(self.positions, position) - 1, 0), len(self.positions) - 2)
+        return bisect_left(self.positions, position, 1, len(self.positions) - 1) - 1
 
     def temperature_c(self, position: float) -> float:
         k = self._segment(position)

@@ -1,0 +1,116 @@
+"""A design's work as items, and which of them can't be built apart."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from henmodel.advice.editor import Editor
+from henmodel.case.network import Network
+from henmodel.network.assessment import Assessment
+from henmodel.network.baseline import Baseline
+from henmodel.network.changes import moved_branches, repiped_on
+
+# So few items on shared streams are one job for a contractor, whether or not they could be parted.
+MOST_ITEMS_KEPT_TOGETHER = 12
+
+
+@dataclass(frozen=True)
+class Item:
+    """The work on one exchanger, or on one stream's branches or pump."""
+
+    streams: frozenset[str]
+    capital: float
+    exchanger: str | None = None
+    rebuilds: frozenset[str] = frozenset()
+    """The streams whose present pipework it changes, as distinct from adding to it."""
+    goes_with: frozenset[str] = frozenset()
+    """Exchangers whose work it is part of."""
+
+
+Group = frozenset[Item]
+
+
+def is_operation(assessment: Assessment, name: str) -> bool:
+    """Running an exchanger as it is, or at a lower load that costs nothing, is not work."""
+    work, changes = assessment.work[name], assessment.changes
+    is_moved = name in changes.relocated or name in changes.repiped
+    return work.area_action in ("keep", "reduce") and not (
+        work.capital or work.inserts or work.bypass or is_moved
+    )
+
+
+def _reordered_streams(baseline: Baseline, design: Assessment, name: str) -> Iterator[str]:
+    for stream in design.rating.traces.keys() & baseline.home[name]:
+        upstream = design.rating.traces[stream].upstream
+        stayed = {
+            n: upstream[n] for n in upstream if n in baseline.home and n not in design.changes.relocated
+        }
+        if name in repiped_on(baseline, stream, stayed):
+            yield stream
+
+
+def _without_new_exchangers(baseline: Baseline, design: Assessment) -> Network:
+    editors = {
+        p: Editor(each, baseline.case.today.in_period(p)) for p, each in design.network.by_period.items()
+    }
+    for editor in editors.values():
+        for name in design.changes.new:
+            editor.delete(name)
+    return Network.over({period: editor.network() for period, editor in editors.items()})
+
+
+def list_items(baseline: Baseline, design: Assessment) -> Iterator[Item]:
+    changes, matches = design.changes, {e.name: e.match for e in design.network.exchangers}
+    for name in {**baseline.home, **matches}:
+        streams = frozenset(
+            baseline.case.streams.keys() & {*matches.get(name, ()), *baseline.home.get(name, ())}
+        )
+        if name in changes.removed:
+            yield Item(streams, baseline.removal_cost(name), name, streams)
+        elif name in changes.relocated:
+            yield Item(streams, design.work[name].capital, name, streams)
+        elif not is_operation(design, name):
+            reordered = _reordered_streams(baseline, design, name) if name in changes.repiped else ()
+            yield Item(streams, design.work[name].capital, name, frozenset(reordered))
+    bare = _without_new_exchangers(baseline, design)
+    for stream, traced in design.rating.traces.items():
+        here, on_stream = frozenset({stream}), traced.flows.keys() & matches
+        pumped = on_stream if stream in design.pump_capital else set()
+        branches = [count * baseline.price(act) for act, count in design.acts.items() if act.stream == stream]
+        is_rebuilt = bare.branches()[stream] != baseline.branches[stream] or moved_branches(
+            baseline, bare, stream
+        )
+        if branches or pumped:
+            on_branches = {
+                name for name in on_stream if name in changes.new and traced.flows[name] < 1 - 1e-6
+            }
+            capital = sum(branches) + design.pump_capital.get(stream, 0.0)
+            yield Item(
+                here, capital, None, here if is_rebuilt else frozenset(), frozenset(on_branches | pumped)
+            )
+
+
+def _joined(items: Iterable[Item], ties: Callable[[Item], set[object]]) -> list[Group]:
+    groups: list[tuple[set[object], Group]] = []
+    for item in items:
+        own = ties(item)
+        tied = [each for each in groups if each[0] & own]
+        joined = own.union(*(each for each, _ in tied)), frozenset({item}).union(*(each for _, each in tied))
+        groups = [*(each for each in groups if each not in tied), joined]
+    return [group for _, group in groups]
+
+
+def _pipework_ties(item: Item) -> set[object]:
+    return {*(("stream", s) for s in item.rebuilds), *filter(None, (item.exchanger, *item.goes_with))}
+
+
+def group_items(items: list[Item]) -> list[Group]:
+    """Items on the same streams, or where those are many, the items that share a change of pipework."""
+    return [
+        part
+        for group in _joined(items, lambda item: set(item.streams))
+        for part in (
+            _joined(filter(group.__contains__, items), _pipework_ties)
+            if len(group) > MOST_ITEMS_KEPT_TOGETHER
+            else [group]
+        )
+    ]
