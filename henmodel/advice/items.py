@@ -9,7 +9,7 @@ from henmodel.network.assessment import Assessment
 from henmodel.network.baseline import Baseline
 from henmodel.network.changes import moved_branches, repiped_on
 
-# So few items on shared streams are one job for a contractor, whether or not they could be parted.
+# So few items in one corner of a plant are one job for a contractor, whether or not they could be parted.
 MOST_ITEMS_KEPT_TOGETHER = 12
 
 
@@ -104,13 +104,14 @@ def _pipework_ties(item: Item) -> set[object]:
 
 
 def group_items(items: list[Item]) -> list[Group]:
-    """Items on the same streams, or where those are many, the items that share a change of pipework."""
+    """The work in each corner of the plant. If that is all or much, the items that share some pipework."""
+    corners = _joined(items, lambda item: set(item.streams))
     return [
         part
-        for group in _joined(items, lambda item: set(item.streams))
+        for group in corners
         for part in (
             _joined(filter(group.__contains__, items), _pipework_ties)
-            if len(group) > MOST_ITEMS_KEPT_TOGETHER
+            if len(group) > MOST_ITEMS_KEPT_TOGETHER or len(corners) == 1
             else [group]
         )
     ]

@@ -41,7 +41,7 @@ def own_shells(baseline: Baseline, unit: Exchanger, jobs: Jobs) -> ShellGroup | 
     return shells
 
 
-def _resized(shells: ShellGroup, area_m2: float) -> ShellGroup:
+def resized(shells: ShellGroup, area_m2: float) -> ShellGroup:
     """Area added inside the shells raises their drops in proportion."""
     if (growth := area_m2 / shells.area_m2) > 1 and any(side.drop_kpa for side in shells.sides):
         shells = shells.with_side(0, 1.0, growth).with_side(1, 1.0, growth)
@@ -62,9 +62,9 @@ def _equip(
             on_utility and option.action == "reduce" and not (option.cost(area_m2) or unit.inserts)
         )
         return Equipment(
-            own if option.action == "keep" or is_turned_down else _resized(own, area_m2)
+            own if option.action == "keep" or is_turned_down else resized(own, area_m2)
         ), area_m2
-    own = own and _resized(own, option.from_m2)
+    own = own and resized(own, option.from_m2)
     case = baseline.case
     new = built_for(case, unit.match, jobs.values(), option.new_shells, case.is_multipass(unit.name))
     new_m2 = max(new.needs_m2(job, 1 - own.does(job)[0] if own else 1.0) for job in jobs.values())
