@@ -13,6 +13,7 @@ from henmodel.inputs.check import Check, check_case, check_path
 from henmodel.inputs.load import load_case, with_settings
 from henmodel.inputs.write import write_case
 from henmodel.network.baseline import Baseline
+from henmodel.results.render import with_advice
 from henmodel.results.store import Result, save_result
 
 
@@ -45,7 +46,12 @@ def solve(
     from henmodel.results.job import solve_to_folder, solve_to_result
 
     case = _as_case(case, overrides)
-    return solve_to_result(case, progress) if out is None else solve_to_folder(case, Path(out), progress)
+    if out is None:
+        return with_advice(solve_to_result(case, progress))
+    # Stored twice, so that an interruption while the limits are priced loses no network.
+    result = with_advice(solve_to_folder(case, Path(out), progress))
+    save_result(Path(out), result)
+    return result
 
 
 def simulate(

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 Row = Mapping[str, Any]
 Columns = Mapping[str, type]
+Names = tuple
+"""The type of a column whose cells are lists of names."""
 ARROW_TYPES = {str: pa.string(), float: pa.float64(), int: pa.int64(), bool: pa.bool_()}
 
 
@@ -28,6 +30,9 @@ def _bits(flags: list[bool]) -> bytes:
 def _column(cells: list[Any], kind: type) -> pa.Array:
     """From raw buffers, because `pa.array` imports pandas, which adds a quarter to a job's start-up."""
     filled = [kind() if cell is None else cell for cell in cells]
+    if kind is Names:
+        ends = _column(list(accumulate(map(len, filled), initial=0)), int)
+        return pa.LargeListArray.from_arrays(ends, _column([name for names in filled for name in names], str))
     if kind is str:
         texts = [text.encode(errors="backslashreplace") for text in filled]
         data = [array("i", accumulate(map(len, texts), initial=0)).tobytes(), b"".join(texts)]

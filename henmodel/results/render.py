@@ -17,7 +17,7 @@ from henmodel.results.network_rows import network_tables, period_row
 from henmodel.results.parquet import Row, encode, table_of
 from henmodel.results.record import Provenance, Record, provenance_of
 from henmodel.results.result import FIRST_NUMBERS, RECORD, SETTINGS, Result
-from henmodel.results.tables import PERIOD_TABLES, TABLES
+from henmodel.results.tables import ADVICE_TABLES, PERIOD_TABLES, TABLES
 from henmodel.results.work import operation_rows, work_rows
 
 YAML_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
@@ -68,6 +68,12 @@ def packed(record: Record, rows: Mapping[str, Sequence[Row]], parts: Mapping[str
         files[f"{path}.parquet"] = encode(table_of(TABLES[path.rpartition("/")[2]], table))
     record = record.model_copy(update={"files": digests(files)})
     return Result(record, {**files, RECORD: record.model_dump_json().encode()})
+
+
+def with_advice(result: Result) -> Result:
+    """With its projects and binding limits among its files. A study leaves them until they are asked for."""
+    others = {name: content for name, content in result.files.items() if name != RECORD}
+    return packed(result.record, {table: result.rows(table) for table in ADVICE_TABLES}, others)
 
 
 def record_of(case: Case, solution: Solution, steps: int, origin: Provenance) -> Record:

@@ -17,7 +17,7 @@ from henmodel.results.format_1 import completed_rows
 from henmodel.results.network_rows import today_tables
 from henmodel.results.parquet import Row, decode, frame_of, table_of
 from henmodel.results.record import Record
-from henmodel.results.tables import TABLES
+from henmodel.results.tables import ADVICE_TABLES, TABLES
 from henmodel.results.work import doubts, operation_rows, work_rows
 
 if TYPE_CHECKING:
@@ -177,11 +177,24 @@ class Result(NetworkTables):
             )
         return case_after(self.case, self.assessment)
 
+    def _table(self, name: str) -> Any:
+        """Advice that was not stored, as in a study or by an earlier release, is worked out now."""
+        if name not in ADVICE_TABLES:
+            return super()._table(name)
+        if f"{name}.parquet" in self.files:
+            return self._stored(name)
+        return table_of(TABLES[name], [vars(each) for each in getattr(self, name)])
+
     @cached_property
     def projects(self) -> tuple["Project", ...]:
         """The parts of the work that can be built independently, in the order in which to build them."""
-        from henmodel.advice.projects import find_projects
+        from henmodel.advice.projects import Project, find_projects
 
+        if "projects.parquet" in self.files:
+            return tuple(
+                Project(**row | {key: tuple(row[key]) for key in ("exchangers", "streams")})
+                for row in self.rows("projects")
+            )
         if self.assessment is None or not self.case.is_retrofit:
             return ()
         return tuple(find_projects(self.baseline, self.assessment))
@@ -189,11 +202,13 @@ class Result(NetworkTables):
     @cached_property
     def binding_limits(self) -> tuple["BindingLimit", ...]:
         """The limits that hold the design back, and what easing each is worth."""
-        if self.assessment is None:
+        if self.network is None or self.is_simulation:
             return ()
-        from henmodel.advice.binding import binding_limits  # It loads the kernel.
+        from henmodel.advice.binding import BindingLimit, binding_limits  # It loads the kernel.
 
-        return tuple(binding_limits(self.baseline, self.assessment))
+        if "binding_limits.parquet" in self.files:
+            return tuple(BindingLimit(**row) for row in self.rows("binding_limits"))
+        return () if self.assessment is None else tuple(binding_limits(self.baseline, self.assessment))
 
     @cached_property
     def periods(self) -> dict[str, NetworkTables]:

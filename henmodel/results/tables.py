@@ -7,7 +7,7 @@ from typing import Any
 from henmodel.case.case import Case
 from henmodel.network.economics import Figures
 from henmodel.network.solution import Solution
-from henmodel.results.parquet import Row, typed
+from henmodel.results.parquet import Names, Row, typed
 
 TEMPERATURES = ("hot_in_c", "hot_out_c", "cold_in_c", "cold_out_c", "approach_k")
 COUNTS = typed(int, "new_exchangers relocations removals new_splits repiped")
@@ -59,6 +59,12 @@ WORK = {
     "capital": float,
 }
 OPERATION = {**WORK, **typed(float, "duty_before_kw duty_kw")}
+PROJECTS = {
+    "name": str,
+    **typed(Names, "exchangers streams"),
+    **typed(float, "capital saving_alone saving_last payback_years cumulative_saving"),
+}
+BINDING_LIMITS = {**typed(str, "key subject"), **typed(float, "value step"), "unit": str, "worth": float}
 UTILITIES = {
     **typed(str, "utility kind"),
     **typed(float, "price_per_kw_yr load_before_kw load_kw cost_before cost co2_before_t_yr co2_t_yr"),
@@ -88,6 +94,8 @@ TABLES = {
     "streams": STREAMS,
     "work": WORK,
     "operation": OPERATION,
+    "projects": PROJECTS,
+    "binding_limits": BINDING_LIMITS,
     "utilities": UTILITIES,
     "periods": PERIODS,
     "comparison": COMPARISON,
@@ -95,6 +103,7 @@ TABLES = {
     "alternatives": ALTERNATIVES,
     "turnarounds": TURNAROUNDS,
 }
+ADVICE_TABLES = ("projects", "binding_limits")
 PERIOD_TABLES = ("exchangers", "pipes", "streams", "utilities")
 
 
