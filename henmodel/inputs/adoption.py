@@ -12,6 +12,7 @@ from henmodel.inputs.stand_ins import FILM, load_with_stand_ins
 from henmodel.inputs.tables.columns import TABLES
 from henmodel.inputs.tables.rows import TO_FILL_IN, PerHourRun, Row
 from henmodel.inputs.template import suggested_prices
+from henmodel.inputs.tidy import has_negative_contribution
 from henmodel.inputs.write import READING_SETTINGS, Record, csv_text
 from henmodel.inputs.yaml_text import dump_yaml
 
@@ -36,7 +37,8 @@ def _record(table: str, row: Row, needed: tuple[str, ...] = ()) -> Record:
             f"{1000 * value.amount:.13g} {_PER_HOUR_UNITS[key]}" if isinstance(value, PerHourRun) else value
         )
 
-    return {column.key: cell(column.key) for column in TABLES[table]}
+    record = {column.key: cell(column.key) for column in TABLES[table]}
+    return record | ({"dt_contribution_k": TO_FILL_IN} if has_negative_contribution(row) else {})
 
 
 def _utilities(sources: Sources, settings: Settings) -> Iterator[Record]:

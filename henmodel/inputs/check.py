@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from henmodel.case.case import Case
+from henmodel.display import Notation
 from henmodel.inputs.findings import Findings
 from henmodel.inputs.load import CaseFiles
 from henmodel.inputs.plant.reach import beyond_reach, close_exchangers, reach_fault
@@ -44,6 +45,7 @@ class Check:
 
 
 def _shortfalls(case: Case, utilities: UtilityTargets) -> Iterator[str]:
+    heat = Notation.of(case.settings, ascii_only=True).heat
     unreached = list(beyond_reach(case, utilities_only=True))
     for kind, service, unmet_kw in (
         ("hot", "heating", utilities.unmet_heating_kw),
@@ -53,13 +55,13 @@ def _shortfalls(case: Case, utilities: UtilityTargets) -> Iterator[str]:
             continue
         causes = [reach_fault(case, stream) for stream in unreached if stream.kind != kind][:MOST_CAUSES]
         causes += [
-            f"{name} is at its capacity of {utility.capacity_kw:,.0f} kW; raise it"
+            f"{name} is at its capacity of {heat(utility.capacity_kw)}; raise it"
             for name, utility in case.utilities.items()
             if utility.kind == kind and utility.capacity_kw is not None
             if utilities.loads_kw[name] >= utility.capacity_kw * (1 - 1e-6)
         ]
         cause = "; ".join(causes) or f"no {kind} utility keeps its distance over its whole range; add another"
-        yield f"{unmet_kw:,.1f} kW of {service} can't be met at the closest approaches allowed: {cause}"
+        yield f"{heat(unmet_kw, 1)} of {service} can't be met at the closest approaches allowed: {cause}"
 
 
 def _as_far_as_known(targets: Targets, gaps: Gaps) -> Targets:

@@ -121,7 +121,8 @@ def locate(path: Path, findings: Findings) -> Locations:
     if not path.is_file():
         return _in_folder(path, findings)
     beside = _settings_files(path.parent)
-    if path.name.lower() in SETTINGS_FILES or (beside and squeezed(path.stem) == "streams"):
+    table = squeezed(path.stem)
+    if path.name.lower() in SETTINGS_FILES or (table in TABLES and (beside or table != "streams")):
         return _in_folder(path.parent, findings)
     if suffix not in (*TEXT_SUFFIXES, ".json"):
         kinds = ", ".join((*TEXT_SUFFIXES[:3], *WORKBOOK_SUFFIXES, ".json"))

@@ -24,7 +24,11 @@ from henmodel.inputs.yaml_text import read_yaml
 
 REQUIRED_SETTINGS = ("dt_min", "costs.new_unit", "costs.new_area_per_m2")
 _MOST_ROWS = {"streams": MAX_SEGMENTS, "utilities": MAX_UTILITIES, "exchangers": MAX_EXCHANGERS}
-_LOOSER: dict[str, dict[str, Any]] = {"stream": {"required": False}, "h_kw_m2k": {"zero_is_blank": True}}
+_LOOSER: dict[str, dict[str, Any]] = {
+    "stream": {"required": False},
+    "h_kw_m2k": {"zero_is_blank": True},
+    "dt_contribution_k": {"range": "any"},
+}
 _MOST_SHEETS_SEARCHED = 20
 _CLEAR_SCORE = 4
 Sheets = dict[str, Sheet | None]

@@ -11,6 +11,7 @@ from henmodel.inputs.load import LEAST_APPROACH_K, CaseFiles
 from henmodel.inputs.plant.utilities import is_set, is_unpriced
 from henmodel.inputs.sources import Sources, section_of
 from henmodel.inputs.tables.rows import PerHourRun, Row
+from henmodel.inputs.tidy import has_negative_contribution
 
 _Holder = TypeVar("_Holder", Case, Period)
 FILM = "h_kw_m2k"
@@ -80,6 +81,9 @@ def _fill_tables(sources: Sources, given: Mapping[str, Any]) -> Iterator[tuple[s
         row.values[FILM] = 1.0
     for row in (row for row in streams if FILM not in row.headers):
         row.faulty.discard(FILM)
+    if negative := list(filter(has_negative_contribution, process + utilities)):
+        cause = "a negative one may let the targets pass heat from colder to hotter"
+        yield "contributions", f"a temperature contribution of 0 or more for {_names(negative)}: {cause}"
     if unpriced := [row for row in utilities if is_unpriced(row, section_of(given, "prices"))]:
         yield "prices", f"a price for {_names(unpriced)}"
     for row in unpriced:

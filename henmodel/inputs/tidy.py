@@ -1,15 +1,17 @@
 """Rows as site surveys give them, made into rows that each stream and utility can be built from."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import count
 
-from henmodel.inputs.findings import Findings, listed
+from henmodel.inputs.findings import Findings, listed, quoted
 from henmodel.inputs.plant.streams import SAME_TEMPERATURE_K, direction, has_no_heat, rows_by_stream
 from henmodel.inputs.plant.utilities import RAISED
 from henmodel.inputs.tables.rows import PerHourRun, Row
 
 Tables = dict[str, list[Row] | None]
+_ENDS = frozenset(("t_in_c", "t_out_c"))
 
 
 def _free_names(name: str, taken: Collection[str]) -> Iterator[str]:
@@ -59,7 +61,7 @@ def _number_repeats(rows: list[Row], findings: Findings) -> None:
         groups[row.get("stream"), row.get("period")].append(row)
     taken, repeated = {name for name, _ in groups}, []
     for (name, _), own in groups.items():
-        if own[1:] and all({"t_in_c", "t_out_c"} <= row.values.keys() for row in own):
+        if own[1:] and all(row.values.keys() >= _ENDS for row in own):
             for chain, numbered in zip(_chains(own)[1:], _free_names(name, taken), strict=False):
                 repeated.append(numbered)
                 for row in chain:
@@ -82,15 +84,34 @@ def _without_idle(rows: list[Row], utilities: Collection[str], findings: Finding
     return [row for row in rows if not is_idle(row)]
 
 
-def _without_outlet(rows: list[Row], streams: Collection[str], findings: Findings) -> None:
-    open_ended = [r for r in rows if "t_in_c" in r.values and "t_out_c" not in {*r.values, *r.faulty}]
+def _make_isothermal(rows: list[Row], streams: Collection[str], findings: Findings) -> None:
+    open_ended = [r for r in rows if len(_ENDS & r.values.keys()) == 1 and _ENDS.isdisjoint(r.faulty)]
     if open_ended := [row for row in open_ended if row.get("utility") not in streams]:
         for row in open_ended:
-            row.values["t_out_c"] = row.get("t_in_c")
+            row.values |= dict.fromkeys(_ENDS, row.get("t_in_c", row.get("t_out_c")))
         names = listed(row.get("utility", "") for row in open_ended)
-        findings.warn(
-            rows[0].sheet, f"utilities without an outlet temperature are taken as isothermal: {names}"
-        )
+        findings.warn(rows[0].sheet, f"utilities with only one temperature are taken as isothermal: {names}")
+
+
+def _warn_of_near_names(rows: list[Row], findings: Findings) -> None:
+    """Segments or periods of one stream would otherwise part unnoticed."""
+    first: dict[tuple[str | None, str], str] = {}
+    for row in rows:
+        name = row.get("stream")
+        plain = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+        if (other := first.setdefault((row.get("plant_area"), plain), name)) != name:
+            cause = f"{quoted(name)} and {quoted(other)} are read as two streams"
+            findings.warn(row.at("stream"), f"{cause}; if they are one, spell them alike")
+
+
+def has_negative_contribution(row: Row) -> bool:
+    return bool(row.get("dt_contribution_k", 0.0) < 0)
+
+
+def _report_negative_contributions(rows: list[Row], findings: Findings) -> None:
+    """Some studies use them to shape their targets, but no exchanger works at a negative approach."""
+    for row in filter(has_negative_contribution, rows):
+        findings.gap(row.at("dt_contribution_k"), "it is negative; to design a network, give 0 or more")
 
 
 def _negated(value: float | PerHourRun) -> float | PerHourRun:
@@ -135,11 +156,15 @@ def tidy(tables: Tables, is_loose: bool, findings: Findings) -> None:
         rows = [row for own in rows_by_stream(tables["streams"], findings).values() for row in own]
         rows.sort(key=lambda row: row.number)
         sides = {row.get(side, "").casefold() for row in exchangers for side in ("hot", "cold")}
+        _warn_of_near_names(rows, findings)
         _name_by_area(rows, sides, findings)
         if is_loose:
             rows = _without_idle(rows, {row.get("utility") for row in utilities}, findings)
             _number_repeats(rows, findings)
-            _without_outlet(utilities, {row.get("stream") for row in rows}, findings)
         tables["streams"] = rows or None
+    streams = tables["streams"] or []
+    if is_loose:
+        _make_isothermal(utilities, {row.get("stream") for row in streams}, findings)
+    _report_negative_contributions(streams + utilities, findings)
     if utilities:
         tables["utilities"] = list(_both_ways(utilities, exchangers, findings))

@@ -1,6 +1,6 @@
 """The problem table: process heat cascaded down the shifted temperature scale."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -92,12 +92,12 @@ class Scale:
         return above
 
 
-def _surplus_kw(case: Case, streams: Iterable[Stream], scale: Scale) -> Array:
+def _flows_kw(case: Case, streams: Iterable[Stream], scale: Scale) -> Array:
     surplus_kw = np.zeros(len(scale.levels_c))
     for stream in streams:
         sign = 1 if stream.kind == "hot" else -1
         surplus_kw += sign * scale.above(stream.profile, level_shift_k(case, stream.name))
-    return surplus_kw
+    return surplus_kw - float(surplus_kw.min())
 
 
 def _scale(case: Case, streams: Iterable[Stream]) -> Scale:
@@ -115,14 +115,18 @@ def _cut_short(stream: Stream, duty_kw: float) -> Stream:
     return replace(stream, segments=tuple(segments))
 
 
+def _most_favourable(case: Case) -> list[Stream]:
+    """All the heat that is on offer, against only what must be heated."""
+    return [stream for stream in case.streams.values() if stream.kind == "hot" or not stream.soft]
+
+
 def _streams_at_target(case: Case) -> Mapping[str, Stream]:
     """Soft hot streams give all that saves heating, and no more; soft cold ones then take what is spare."""
     soft = sorted((s for s in case.streams.values() if s.soft), key=lambda s: s.kind == "cold")
     if not soft:
         return case.streams
     scale, streams = _scale(case, case.streams.values()), dict(case.streams)
-    flows_kw = _surplus_kw(case, (s for s in streams.values() if s.kind == "hot" or not s.soft), scale)
-    flows_kw -= flows_kw.min()
+    flows_kw = _flows_kw(case, _most_favourable(case), scale)
     for stream in soft:
         above_kw = scale.above(stream.profile, level_shift_k(case, stream.name))
         if stream.kind == "hot":
@@ -136,16 +140,25 @@ def _streams_at_target(case: Case) -> Mapping[str, Stream]:
     return {name: stream for name, stream in streams.items() if stream.segments}
 
 
-def cascade(case: Case) -> Cascade:
-    """Of one period."""
-    streams = _streams_at_target(case)
+def _curve(case: Case, streams: Collection[Stream]) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """Shifted temperatures, and the heat that flows past each."""
     tolerance_kw = NEGLIGIBLE * sum(stream.duty_kw for stream in case.streams.values())
-    scale = _scale(case, (streams or case.streams).values())
-    flows_kw = _surplus_kw(case, streams.values(), scale)
-    flows_kw -= flows_kw.min()
+    scale = _scale(case, streams or case.streams.values())
+    flows_kw = _flows_kw(case, streams, scale)
     is_shown = np.ones(len(flows_kw), dtype=bool)
     is_shown[1::2] = np.abs(flows_kw[1::2] - flows_kw[::2]) > tolerance_kw
     flows = tuple(np.where(flows_kw > tolerance_kw, flows_kw, 0.0)[is_shown].tolist())
-    shifted = tuple(scale.levels_c[is_shown].tolist())
+    return tuple(scale.levels_c[is_shown].tolist()), flows
+
+
+def cascade(case: Case) -> Cascade:
+    """Of one period."""
+    streams = _streams_at_target(case)
+    shifted, flows = _curve(case, streams.values())
     pinches = dict.fromkeys(t for t, flow in zip(shifted[1:-1], flows[1:-1], strict=True) if flow == 0)
+    if any(stream.soft for stream in case.streams.values()):
+        # Cutting a soft stream short also stops the flow, but that holds no recovery back.
+        levels_c, spare_kw = _curve(case, _most_favourable(case))
+        true_c = {t for t, kw in zip(levels_c, spare_kw, strict=True) if kw == 0}
+        pinches = dict.fromkeys(t for t in pinches if t in true_c)
     return Cascade(shifted, flows, tuple(pinches) if streams else (), streams)

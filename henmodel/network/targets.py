@@ -151,7 +151,7 @@ def utility_targets(case: Case) -> UtilityTargets:
 def _pinch(case: Case, table: Cascade) -> tuple[float, bool]:
     """A threshold problem is measured at the end of the cascade where no heat flows."""
     if table.hot_utility_kw == 0 and any(stream.soft for stream in case.streams.values()):
-        return math.inf, False  # Any pinch comes only from cutting soft streams short.
+        return math.inf, False  # Soft streams may reach above the table's top.
     pinch_c = next(iter(table.pinches_shifted_c), table.shifted_c[table.heat_flow_kw.index(0.0)])
     return pinch_c, counts_as_above(replace(case, streams=table.streams), pinch_c)
 
@@ -173,6 +173,16 @@ def _soft_cross_pinch_kw(case: Case, table: Cascade) -> float:
     )
 
 
+def _position_kw(case: Case, name: str, shifted_c: float, inclusive: bool) -> float:
+    """The heat that a stream has moved at a shifted temperature, also in a branch that passes its target."""
+    stream, above_kw = case.streams[name], heat_above_kw(case, name, shifted_c, inclusive)
+    last, sign = stream.segments[-1], 1 if stream.kind == "cold" else -1
+    past_k = sign * (shifted_c - level_shift_k(case, name) - last.t_out_c)
+    if past_k > 0 and last.t_in_c != last.t_out_c:
+        return stream.duty_kw + last.duty_kw * past_k / abs(last.t_out_c - last.t_in_c)
+    return above_kw if stream.kind == "hot" else stream.duty_kw - above_kw
+
+
 def cross_pinch_kw(case: Case, rating: Rating, table: Cascade) -> dict[str, float]:
     """Negative for an exchanger that lifts heat over the pinch by running closer than it should."""
     pinch_c, inclusive = _pinch(case, table)
@@ -180,8 +190,8 @@ def cross_pinch_kw(case: Case, rating: Rating, table: Cascade) -> dict[str, floa
     def share_above(name: str, span: tuple[float, float]) -> float:
         if name in case.utilities:
             return float(case.utilities[name].kind == "hot")
-        stream, above_kw = case.streams[name], heat_above_kw(case, name, pinch_c, inclusive)
-        reach_kw = above_kw - span[0] if stream.kind == "hot" else span[1] - (stream.duty_kw - above_kw)
+        at_pinch_kw = _position_kw(case, name, pinch_c, inclusive)
+        reach_kw = at_pinch_kw - span[0] if case.streams[name].kind == "hot" else span[1] - at_pinch_kw
         return min(max(reach_kw / (span[1] - span[0]), 0.0), 1.0)
 
     crossing = {}

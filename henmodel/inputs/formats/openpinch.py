@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -113,8 +114,8 @@ def _json_sheet(place: str, keys: tuple[str, ...], entries: list[Any], options: 
     periods = dict(enumerate(options.get("PROBLEM_PERIOD_IDS") or ())) if "period" in keys else {}
     headers, units = [], []
     for key in keys:
-        header, option, unit = _QUANTITIES.get(key, (key, "", ""))
-        headers.append(Cell(key if key in _QUANTITIES else header))
+        _, option, unit = _QUANTITIES.get(key, ("", "", ""))
+        headers.append(Cell(key))
         units.append(str(options.get(f"INPUT_UNIT_{option}", unit)) if unit else "")
     rows = {0: headers}
     for part in (part for entry in entries if entry.get("active", True) for part in _parts(entry)):
@@ -150,7 +151,10 @@ def read_json(path: Path, encoding: str | None, findings: Findings) -> tuple[dic
 
 
 def _option(options: Options, *names: str) -> Any:
-    return next((options[name] for name in names if options.get(name) not in (None, "")), None)
+    value = next((options[name] for name in names if options.get(name) not in (None, "")), None)
+    with suppress(ValueError):
+        return float(value) if isinstance(value, str) else value
+    return value
 
 
 def _number(place: str, options: Options, findings: Findings, *names: str) -> float | None:

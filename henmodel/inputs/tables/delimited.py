@@ -50,6 +50,11 @@ def _csv_rows(place: str, text: str, delimiter: str) -> Iterator[list[Cell]]:
         raise InputError(f"{place}, line {reader.line_num}: {error}; check the quotation marks") from None
 
 
+def _unwrapped(line: str) -> str:
+    """Aligned text gains quotation marks and empty fields when a program saves it again as CSV."""
+    return line.rstrip(",;").replace('"', " ")
+
+
 def _aligned_row(line: str, header: list[re.Match[str]]) -> list[Cell]:
     """A row with empty cells is placed by where its words stand under the header."""
     phrases, words = list(_PHRASE.finditer(line)), _WORD.findall(line)
@@ -87,12 +92,13 @@ def read_csv(path: Path, header_score: Callable[[list[Cell]], int], encoding: st
 
     delimiter = max(DELIMITERS, key=best_likeness)
     score, width = best_likeness(delimiter)
-    spaced = [list(p.finditer(line)) for p in (_PHRASE, _WORD) for line in top if score < 2 and width < 3]
+    bare = [_unwrapped(line) for line in top if score < 2 and width < 3]
+    spaced = [list(pattern.finditer(line)) for pattern in (_PHRASE, _WORD) for line in bare]
     header = max(spaced, key=lambda found: header_score([Cell(m[0]) for m in found]), default=[])
     if header_score([Cell(match[0]) for match in header]) < 2:
         header = next((found for found in spaced if likeness([m[0] for m in found])[1] > 2), [])
-    if header and any(count_numerals(map(text_cell, line.split())) > 1 for line in top):
-        rows = filled_rows(place, (_aligned_row(line, header) if line else [] for line in lines))
+    if header and any(count_numerals(map(text_cell, line.split())) > 1 for line in bare):
+        rows = filled_rows(place, (_aligned_row(line, header) if line else [] for line in map(_unwrapped, lines)))
         return Sheet(place, rows, " ", content.guessed_encoding)
     rows = filled_rows(place, _csv_rows(place, content.text, delimiter))
     return Sheet(place, rows, delimiter, content.guessed_encoding)

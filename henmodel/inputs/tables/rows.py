@@ -120,7 +120,7 @@ def _quantity(cell: Cell, heading: Heading, mark: DecimalMark | None) -> float |
         number, unit = checked(cell.number), cell.unit
     if unit in ("$", "€", "£") and heading.column.unit.startswith("$"):
         unit = ""
-    if unit and unit_powers(unit) is None:
+    if unit and cell.number is None and unit_powers(unit) is None:
         raise ValueError(f"{quoted(cell.text)} is not a number with a known unit; write it like 1234.5")
     convert = conversion(unit, heading.column.unit) if unit else heading.conversion
     if convert is None:
