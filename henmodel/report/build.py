@@ -19,9 +19,11 @@ from henmodel.report.figures.stability import stability_charts
 from henmodel.report.figures.targets import composite_charts
 from henmodel.report.figures.trade_off import trade_off_chart
 from henmodel.report.figures.turnarounds import plan_chart
-from henmodel.report.page import Picture, render_page
+from henmodel.report.figures.what_ifs import what_if_charts
+from henmodel.report.page import render_page
 from henmodel.report.published import compare, write_comparison
 from henmodel.report.recommendation import recommend
+from henmodel.report.rendering import Picture
 from henmodel.report.style import house_style, save
 from henmodel.report.view import View
 from henmodel.report.workbook import render_workbook
@@ -35,15 +37,17 @@ def gather(
     folder: Path, title: str | None = None, published: Path | None = None, notes: str = ""
 ) -> Contents:
     view = View(read_study(folder))
+    chosen, today = networks.before_and_after(view)
     return Contents(
         view=view,
         title=title or view.info.name,
         notes=notes,
         recommendation=recommend(view),
-        today=networks.today_drawing(view),
+        today=today,
+        chosen=chosen,
         designs=networks.shown_designs(view),
-        plans=networks.plans(view),
-        alternatives=networks.alternatives(view),
+        plans=networks.families(view, "turnarounds"),
+        alternatives=networks.families(view, "alternatives"),
         comparison=None if published is None else compare(view, published),
     )
 
@@ -58,24 +62,28 @@ def charts(contents: Contents) -> Iterator[Chart]:
     else:
         yield from setting_charts(view, first_name=HEADLINE_CHARTS[0])
         yield trade_off_chart(view, contents.designs)
-    for family in (heat_maps, tornado_charts, regret_charts, stability_charts, composite_charts):
+    for family in (heat_maps, tornado_charts, regret_charts, what_if_charts, stability_charts):
         yield from family(view)
+    yield from composite_charts(view.case)
     for plan in contents.plans.shown:
         yield plan_chart(
-            plan.key, plan.row["label"], plan.table, view.price_sets["hurdle_rate"][plan.row["price_set"]]
+            plan.key,
+            plan.row["label"],
+            plan.result.plan,
+            view.price_sets["hurdle_rate"][plan.row["price_set"]],
+            view.show,
         )
     if contents.comparison is not None and len(contents.comparison):
-        yield comparison_chart(contents.comparison)
+        yield comparison_chart(contents.comparison, view.show)
 
 
 def _write_charts(contents: Contents, figures: Path) -> Iterator[Picture]:
     for chart in charts(contents):
-        save(chart.figure, figures / chart.name)
-        yield Picture(chart.name, chart.title, chart.caption, figures / f"{chart.name}.svg")
+        yield Picture(chart.name, chart.title, chart.caption, save(chart.figure, figures / chart.name))
 
 
 def _write_diagrams(contents: Contents, figures: Path) -> None:
-    drawings = {} if contents.today is None else {"today": contents.today}
+    drawings = {"today": contents.today[0].whole} if contents.today else {}
     # A PNG takes a hundred times as long as an SVG.
     labels = max((len(shown.drawing.labels) for shown in contents.designs), default=1)
     png_count = min(MOST_PNG_DESIGNS, 1 + MOST_PNG_LABELS // labels)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from henmodel.report.diagram.shapes import Drawing
+from henmodel.report.advice import Recommendation
+from henmodel.report.diagram.plates import Plate
 from henmodel.report.networks import Families, Shown
-from henmodel.report.recommendation import Recommendation
 from henmodel.report.view import View
 
 
@@ -16,7 +16,10 @@ class Contents:
     title: str
     notes: str
     recommendation: Recommendation
-    today: Drawing | None
+    today: list[Plate]
+    """In each period; none for a new design."""
+    chosen: list[Plate]
+    """The same of the recommended design, if there is one that differs from today's network."""
     designs: list[Shown]
     """The most important first."""
     plans: Families

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from henmodel.analysis.study_folder import SCENARIO_FOLDERS
-from henmodel.report.diagram.grid import grid_diagram
+from henmodel.report.diagram.plates import Plate, plates, printable_plates, scenes
 from henmodel.report.diagram.shapes import Drawing
 from henmodel.report.view import View
 from henmodel.results.result import FIRST_NUMBERS, Result
@@ -24,12 +24,17 @@ class Shown:
     key: str
     """Names its files and its place in the page."""
     title: str
-    scenario: str
     result: Result
+    scenario: str = ""
 
     @cached_property
+    def plates(self) -> list[Plate]:
+        return plates(self.title, scenes(self.result))
+
+    @property
     def drawing(self) -> Drawing:
-        return grid_diagram(self.result.case, self.result.exchangers, self.result.pipes)
+        """Of the period with most of the year."""
+        return self.plates[0].whole
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,7 @@ class Family:
 
     key: str
     row: Any
-    table: pd.DataFrame
+    result: Result
     members: tuple[Shown, ...]
 
 
@@ -48,11 +53,20 @@ class Families:
     total: int
 
 
-def today_drawing(view: View) -> Drawing | None:
-    if not view.info.is_retrofit:
-        return None
+def before_and_after(view: View) -> list[list[Plate]]:
+    """The recommended design's diagrams and today's, either of which may be empty."""
     result = view.study.result(view.reference["scenario"])
-    return grid_diagram(result.case, result.today_exchangers, result.today_pipes, show_work=False)
+    is_retrofit, is_chosen = view.info.is_retrofit, view.recommended is not None and result.status == "solved"
+    return printable_plates(
+        [
+            ("After the work" if is_retrofit else "The network", scenes(result) if is_chosen else {}),
+            ("Today", scenes(result, today=True) if is_retrofit else {}),
+        ]
+    )
+
+
+def _size(result: Result) -> int:
+    return len(result.exchangers) * len(result.case.operating)
 
 
 def _by_importance(view: View) -> Iterator[str]:
@@ -75,31 +89,30 @@ def shown_designs(view: View) -> list[Shown]:
     shown, room = [], MOST_EXCHANGERS_IN_DESIGNS
     for design in list(dict.fromkeys(_by_importance(view)))[:MOST_DESIGNS]:
         result = view.study.result(holders[design])
-        shown.append(Shown(design, f"Design {design}", holders[design], result))
-        room -= len(result.exchangers)
+        shown.append(Shown(design, f"Design {design}", result, holders[design]))
+        room -= _size(result)
         if room <= 0:
             break
     return shown
 
 
-def _families(view: View, kind: str, noun: str) -> Families:
+def members(result: Result, kind: str, key: str) -> Iterator[Shown]:
+    """Those of a result's `turnarounds` or `alternatives` that have a network."""
+    for number, part in enumerate(getattr(result, kind), FIRST_NUMBERS[kind]):
+        if part.network is not None:
+            yield Shown(f"{key}_{number}", f"{kind.capitalize().removesuffix('s')} {number}", part)
+
+
+def families(view: View, kind: str) -> Families:
     having = {path.parent.name for path in view.study.folder.glob(f"{SCENARIO_FOLDERS}/*/{kind}.parquet")}
     scenarios = [s for s in dict.fromkeys([view.reference["scenario"], *view.rows.index]) if s in having]
-    families, room = [], MOST_EXCHANGERS_IN_FAMILIES
+    found, room = [], MOST_EXCHANGERS_IN_FAMILIES
     for scenario in scenarios[:MOST_FAMILIES]:
         result = view.study.result(scenario)
-        key, members = f"{kind}_{list(view.rows.index).index(scenario) + 1}", []
-        for number, part in enumerate(getattr(result, kind), FIRST_NUMBERS[kind]):
-            if part.network is not None and room > 0:
-                members.append(Shown(f"{key}_{number}", f"{noun} {number}", scenario, part))
-                room -= len(part.exchangers)
-        families.append(Family(key, view.row(scenario), pd.DataFrame(result.rows(kind)), tuple(members)))
-    return Families(tuple(families), len(scenarios))
-
-
-def plans(view: View) -> Families:
-    return _families(view, "turnarounds", "Turnaround")
-
-
-def alternatives(view: View) -> Families:
-    return _families(view, "alternatives", "Alternative")
+        key, kept = f"{kind}_{list(view.rows.index).index(scenario) + 1}", []
+        for member in members(result, kind, key):
+            if room > 0:
+                kept.append(member)
+                room -= _size(member.result)
+        found.append(Family(key, view.row(scenario), result, tuple(kept)))
+    return Families(tuple(found), len(scenarios))

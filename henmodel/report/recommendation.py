@@ -1,22 +1,15 @@
 """What to do, in plain words."""
 
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
-from henmodel.report import text
-from henmodel.report.diagram.symbols import KINDS
-from henmodel.report.text import money, percent
+from henmodel.display import is_number
+from henmodel.report import advice, text
+from henmodel.report.advice import Point, Recommendation
+from henmodel.report.text import percent
 from henmodel.report.view import View
 from henmodel.results.wording import counted, listed
-
-
-@dataclass(frozen=True)
-class Recommendation:
-    headline: str
-    points: tuple[tuple[str, str], ...]
-    """Each is a topic and a sentence or two."""
-    cautions: tuple[str, ...]
 
 
 def _design(row: Any) -> str:
@@ -24,35 +17,7 @@ def _design(row: Any) -> str:
 
 
 def _work(view: View, row: Any) -> str:
-    kinds = (
-        view.study.result(row["scenario"]).exchangers["area_action"].map(lambda a: KINDS.get(a, "enlarged"))
-    )
-    tally = {
-        "build": kinds.eq("new").sum(),
-        "enlarge": kinds.eq("enlarged").sum(),
-        "reduce": kinds.eq("reduced").sum(),
-        "move": row["relocations"],
-        "repipe": row["repiped"],
-        "remove": row["removals"],
-    }
-    done = [(verb, int(amount)) for verb, amount in tally.items() if amount]
-    words = [
-        f"{verb} {counted(amount, 'exchanger') if k == 0 else amount}"
-        for k, (verb, amount) in enumerate(done)
-    ]
-    words += [f"add {counted(int(row['new_splits']), 'branch')}"] * bool(row["new_splits"])
-    return f"{text.capitalised(listed(words))}." if words else "Only duties and branch flows change."
-
-
-def _returns(view: View, row: Any) -> str:
-    if not row["capital"] > 0:
-        return f"{text.capitalised(_design(row))} uses the exchangers as they are."
-    years = counted(view.base_prices["years"], "year")
-    return (
-        f"{text.capitalised(_design(row))} pays back in {text.number(row['payback_years'], 1)} years, "
-        f"an ROI of {percent(row['roi'])}. With the investment spread over {years}, "
-        f"it nets {money(row['net_saving'])} a year. Its NPV is {money(row['npv'])}."
-    )
+    return advice.work_in_brief(view.study.result(row["scenario"]))
 
 
 def _why_stop(view: View) -> str:
@@ -63,12 +28,12 @@ def _why_stop(view: View) -> str:
         return f"This clears {hurdle}, and no scenario of the study saves more."
     step = beyond.iloc[0]
     return (
-        f"The next step, to design {step['design']}, takes {money(step['extra_capital'])} more and returns "
-        f"{percent(step['marginal_roi'])} a year on it, below {hurdle}."
+        f"The next step, to design {step['design']}, takes {view.money(step['extra_capital'])} more "
+        f"and returns {percent(step['marginal_roi'])} a year on it, below {hurdle}."
     )
 
 
-def _other_choices(view: View, chosen: Any) -> Iterator[tuple[str, str]]:
+def _other_choices(view: View, chosen: Any) -> Iterator[Point]:
     for key, topic in (
         ("highest_roi_scenario", "Highest ROI"),
         ("highest_net_saving_scenario", "Highest net saving"),
@@ -78,29 +43,22 @@ def _other_choices(view: View, chosen: Any) -> Iterator[tuple[str, str]]:
             yield (
                 topic,
                 (
-                    f"{text.capitalised(_design(row))} takes {money(row['capital'])}, "
-                    f"returns {percent(row['roi'])} and nets {money(row['net_saving'])} a year."
+                    f"{text.capitalised(_design(row))} takes {view.money(row['capital'])}, "
+                    f"returns {percent(row['roi'])} and nets {view.money(row['net_saving'])} a year."
                 ),
             )
 
 
-def _retrofit(view: View) -> tuple[str, list[tuple[str, str]]]:
+def _retrofit(view: View) -> tuple[str, list[Point]]:
     row = view.recommended
     if row is not None and row["status"] == "solved" and row["utility_saving"] >= 1:
-        saving = f"{money(row['utility_saving'])} a year in utilities"
-        headline = (
-            f"Invest {money(row['capital'])} to save {saving}."
-            if row["capital"] > 0
-            else f"Save {saving} with no investment."
-        )
-        points = [
-            ("The return", _returns(view, row)),
+        return advice.saving_headline(row, view.show), [
+            ("The return", advice.returns(text.capitalised(_design(row)), row, view.case)),
             ("The work", _work(view, row)),
             ("Why stop there", _why_stop(view)),
+            *advice.emissions(row),
+            *_other_choices(view, row),
         ]
-        if row["co2_saved_t_yr"] >= 1:
-            points.append(("CO₂", f"Emissions fall by {text.number(row['co2_saved_t_yr'])} tonnes a year."))
-        return headline, [*points, *_other_choices(view, row)]
     why = "No scenario found an investment that lowers the utility bill within its limits."
     if view.at_base_prices(view.study.frontier)["capital"].gt(0).any():
         why = f"No investment here clears the hurdle rate of {percent(view.base_prices['hurdle_rate'])}."
@@ -108,26 +66,21 @@ def _retrofit(view: View) -> tuple[str, list[tuple[str, str]]]:
     if view.at_base_prices(view.solved)["status"].eq("unchanged").any():
         return "Leave the network as it is.", points
     row = view.reference
-    outcome = f"{money(row['net_saving'])} a year for {money(row['capital'])}"
+    outcome = f"{view.money(row['net_saving'])} a year for {view.money(row['capital'])}"
     must = f"If the work must be done, {_design(row)} nets the most: {outcome}."
     return "No scenario is worth its investment.", [*points, ("Best of these", must)]
 
 
-def _new_design(view: View) -> tuple[str, list[tuple[str, str]]]:
-    row, years = view.reference, counted(view.base_prices["years"], "year")
-    costs = (
-        f"{text.capitalised(_design(row))} costs {money(row['capital'])} to build, spread over {years}, and "
-        f"{money(row['utility_cost'])} a year in utilities: "
-        f"{text.number(row['hot_utility_kw'])} kW of heating and "
-        f"{text.number(row['cold_utility_kw'])} kW of cooling."
-    )
+def _new_design(view: View) -> tuple[str, list[Point]]:
+    row = view.reference
+    costs = advice.building_cost(text.capitalised(_design(row)), row, view.case)
     headline = (
-        f"Build design {row['design']}, at a total cost of {money(row['total_annual_cost'], 4)} a year."
+        f"Build design {row['design']}, at a total cost of {view.money(row['total_annual_cost'], 4)} a year."
     )
     return headline, [("The cost", costs), ("The work", _work(view, row))]
 
 
-def _prices(view: View) -> Iterator[tuple[str, str]]:
+def _prices(view: View) -> Iterator[Point]:
     if len(view.price_sets) < 2:
         return
     label = view.price_labels[view.info.base_price_set]
@@ -141,25 +94,35 @@ def _prices(view: View) -> Iterator[tuple[str, str]]:
         return
     safest: Any = designs.loc[view.info.least_regret_design]
     chosen = view.reference["design"]
-    words = f"Design {safest.name} ({money(safest['capital'])}) holds up best: over {sets:,} price sets it "
-    worst = safest["worst_regret"]
-    words += (
-        f"is never more than {money(worst)} a year behind the best design."
-        if worst >= 1
-        else "is always the best."
-    )
+    worst, objective = safest["worst_regret"], view.regret_figure
+
+    def behind(regret: float) -> str:
+        return f"{text.objective_value(objective, regret, view.show)} behind"
+
+    is_best = worst < (1e-6 if objective == "roi" else 1)
+    verdict = "is always the best" if is_best else f"is never more than {behind(worst)} the best design"
+    words = f"Design {safest.name} ({view.money(safest['capital'])}) holds up best"
+    words += f" in {text.objective_name(objective)}: over {sets:,} price sets it {verdict}."
     risk: Any = designs.loc[chosen, "worst_regret"]
     if chosen != safest.name and not text.is_missing(risk):
-        words += f" Design {chosen} can fall {money(risk)} a year behind."
+        words += f" Design {chosen} can fall {behind(risk)}."
     yield "If prices are wrong", words
+
+
+def _what_ifs(view: View) -> Iterator[Point]:
+    rows, design = view.study.what_ifs, view.reference["design"]
+    verb, key = ("saves", "utility_saving") if view.info.is_retrofit else ("pays", "utility_cost")
+    for row in rows[rows["design"].isin([design])].to_dict("records"):
+        words = [f"Design {design} {verb} {view.money(row[key])} a year in utilities."] * is_number(row[key])
+        words += [text.capitalised(row["note"])] if not text.is_missing(row["note"]) else []
+        yield f"What if: {row['what_if']}", " ".join(words).strip()
 
 
 def _cautions(view: View) -> Iterator[str]:
     rows = view.rows
-    failed = rows.loc[rows["design"].isna(), "status"].value_counts()
-    if len(failed):
-        kinds = listed([f"{amount:,} {text.status(str(status))}" for status, amount in failed.items()])
-        yield f"No result for {failed.sum():,} of {counted(len(rows), 'scenario')} ({kinds}); see the table."
+    if failed := Counter(map(text.status, rows[rows["design"].isna()].to_dict("records"))):
+        kinds = listed([f"{amount:,} {status}" for status, amount in failed.most_common()])
+        yield f"No result for {failed.total():,} of {counted(len(rows), 'scenario')}: {kinds}. See the table."
     if borrowed := int(view.solved["own_status"].eq("error").sum()):
         yield f"The job of {counted(borrowed, 'scenario')} failed; another scenario's network stands in."
     if cut := int(rows["time_limit_reached"].eq(True).sum()):
@@ -175,4 +138,8 @@ def recommend(view: View) -> Recommendation:
             "No recommendation: no scenario has a network.", tuple(points), tuple(_cautions(view))
         )
     headline, points = _retrofit(view) if view.info.is_retrofit else _new_design(view)
-    return Recommendation(headline, (*points, *_prices(view)), tuple(_cautions(view)))
+    return Recommendation(
+        headline,
+        (*points, *advice.ceiling(view.reference, view.show), *_what_ifs(view), *_prices(view)),
+        tuple(_cautions(view)),
+    )

@@ -17,7 +17,7 @@ from henmodel.report.text import drawable
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY = "#CC79A7", "#56B4E9"
 INK, GREY, PALE = "#1f2933", "#66707a", "#b8c0c8"
-HOT, COLD = VERMILION, BLUE
+HOT, COLD, PIPEWORK = VERMILION, BLUE, "#a8327d"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, INK, GREY)
 MARKERS = ("o", "^", "v", "s", "D", "P", "X", "p")
 SEQUENTIAL = "viridis"
@@ -59,12 +59,18 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def save(figure: Figure, stem: Path) -> None:
-    """As PNG and SVG, laid out once."""
+def as_svg(figure: Figure) -> str:
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         figure.set_layout_engine(None)
-    figure.savefig(f"{stem}.png", dpi=DPI)
     svg = StringIO()
     figure.savefig(svg, format="svg", dpi=DPI, metadata={"Date": None})
-    Path(f"{stem}.svg").write_text(drawable(svg.getvalue()), encoding="utf-8")
+    return drawable(svg.getvalue())
+
+
+def save(figure: Figure, stem: Path) -> str:
+    """As SVG and PNG, laid out once. Gives the SVG."""
+    svg = as_svg(figure)
+    Path(f"{stem}.svg").write_text(svg, encoding="utf-8")
+    figure.savefig(f"{stem}.png", dpi=DPI)
+    return svg

@@ -9,6 +9,7 @@ import pandas as pd
 
 from henmodel.analysis.study_folder import StudyResult
 from henmodel.case.case import Case
+from henmodel.display import Notation, is_number
 from henmodel.report import text
 
 
@@ -20,9 +21,8 @@ class Measure:
     name: str
     more_is_better: bool
 
-    @property
-    def title(self) -> str:
-        return f"{text.capitalised(self.name)} ($/yr)"
+    def title(self, show: Notation) -> str:
+        return show.yearly.title(text.capitalised(self.name))
 
     def best_first(self, rows: pd.DataFrame) -> pd.DataFrame:
         return rows.sort_values(self.column, ascending=not self.more_is_better, kind="stable")
@@ -37,8 +37,12 @@ class View:
         self.study, self.info = study, study.info
         self.measure = NET_SAVING if self.info.is_retrofit else TOTAL_COST
         scenarios = study.scenarios.set_index("scenario", drop=False).rename_axis(None)
+        self.show = Notation.of(study.result(scenarios.index[0]).case.settings)
         self.words = pd.DataFrame(
-            {axis: [text.setting_value(axis, value) for value in scenarios[axis]] for axis in self.info.axes},
+            {
+                axis: [text.setting_value(axis, value, self.show) for value in scenarios[axis]]
+                for axis in self.info.axes
+            },
             index=scenarios.index,
         )
         """Each scenario's value on each axis, as it is shown; unlike null, it can be compared and grouped."""
@@ -54,6 +58,9 @@ class View:
         self.solved = self.rows[self.rows["design"].notna()]
         self.price_sets = study.price_sets.set_index("price_set", drop=False).rename_axis(None)
         self.base_prices: Any = self.price_sets.loc[self.info.base_price_set]
+
+    def money(self, value: float, digits: int = 3) -> str:
+        return self.show.round_money(value, digits)
 
     def varying(self, rows: pd.DataFrame) -> list[str]:
         return [axis for axis in self.info.axes if self.words.loc[rows.index, axis].nunique() > 1]
@@ -73,7 +80,11 @@ class View:
     def changed(self, scenario: Any, axes: Iterable[str]) -> list[str]:
         """Those of the axes on which a scenario differs from the case itself."""
         own = self.info.base_values
-        return [axis for axis in axes if self.word(scenario, axis) != text.setting_value(axis, own.get(axis))]
+        return [
+            axis
+            for axis in axes
+            if self.word(scenario, axis) != text.setting_value(axis, own.get(axis), self.show)
+        ]
 
     def held_fixed(self, scenario: Any, axes: Iterable[str]) -> str:
         changed = self.changed(scenario, axes := list(axes))
@@ -94,6 +105,11 @@ class View:
         if self.recommended is not None:
             return self.recommended
         return self.measure.best_first(self.at_base_prices(self.rows)).iloc[0]
+
+    @property
+    def regret_figure(self) -> str:
+        """The objective that regret is measured in; empty if the price sets have different ones."""
+        return self.info.regret_figure or ""
 
     @cached_property
     def case(self) -> Case:
@@ -126,4 +142,4 @@ class View:
     def levels(self, axis: str, rows: pd.DataFrame) -> list[str]:
         """An axis's values in words: numbers rising, then the others in the config's order."""
         pairs = dict(zip(self.words.loc[rows.index, axis], rows[axis], strict=True))
-        return sorted(pairs, key=lambda word: (0, pairs[word]) if text.is_number(pairs[word]) else (1, 0))
+        return sorted(pairs, key=lambda word: (0, pairs[word]) if is_number(pairs[word]) else (1, 0))

@@ -1,6 +1,7 @@
 """tables.xlsx: the study's tables, under the column names of the result files."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
 from io import BytesIO
 from typing import Any
 
@@ -8,13 +9,15 @@ import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
 
-from henmodel.report import text
+from henmodel.display import ENDINGS, Notation, is_number
 from henmodel.report.contents import Contents
 from henmodel.report.networks import Families
+from henmodel.report.spreadsheet import WIDEST, add_summary
+from henmodel.report.tables.network import operation_rows, work_rows
+from henmodel.results.result import Result
 
 MOST_REGRET_ROWS = 20_000
-SHARES = ("roi", "hurdle_rate", "gap", "gain", "fraction")
-WIDEST = 60
+SHARES = ("roi", "hurdle_rate", "gap", "gain", "fraction", "share")
 
 
 def _stacked(key: str, frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -22,8 +25,32 @@ def _stacked(key: str, frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(filled, names=[key]).reset_index(level=0) if filled else pd.DataFrame()
 
 
-def _families(families: Families) -> pd.DataFrame:
-    return _stacked("scenario", {family.row["scenario"]: family.table for family in families.shown})
+def _families(families: Families, kind: str) -> pd.DataFrame:
+    return _stacked(
+        "scenario", {f.row["scenario"]: pd.DataFrame(f.result.rows(kind)) for f in families.shown}
+    )
+
+
+def _by_design(results: Mapping[str, Result], table: Callable[[Result], pd.DataFrame]) -> pd.DataFrame:
+    return _stacked("design", {design: table(result) for design, result in results.items()})
+
+
+def _by_period(result: Result) -> pd.DataFrame:
+    return _stacked("period", {name: period.exchangers for name, period in result.periods.items()})
+
+
+def _in_units(frame: pd.DataFrame, show: Notation, axes: Collection[str]) -> pd.DataFrame:
+    """In US units a column's name ends in its unit, as `duty (MMBtu/h)`. Axes stay as the config has them."""
+    units = {key: unit for key in frame.columns if key not in axes and (unit := show.unit_of(key))}
+    if show.units == "si":
+        return frame
+    names = {
+        key: unit.title(re.sub("|".join(f"{end}$" for end in ENDINGS), "", key))
+        for key, unit in units.items()
+    }
+    return frame.assign(
+        **{key: unit.convert(frame[key].astype(float)) for key, unit in units.items()}
+    ).rename(columns=names)
 
 
 def _regret(contents: Contents) -> pd.DataFrame:
@@ -44,17 +71,26 @@ def _sheets(contents: Contents) -> dict[str, pd.DataFrame]:
     sheets = {
         "Scenarios": study.scenarios,
         "Designs": study.designs,
-        "Work": _stacked("design", {design: result.work for design, result in results.items()}),
-        "Exchangers": _stacked("design", {design: result.exchangers for design, result in results.items()}),
-        "Pipes": _stacked("design", {design: result.pipes for design, result in results.items()}),
+        "Work": _by_design(results, work_rows),
+        "Operation": _by_design(results, operation_rows),
+        "Exchangers": _by_design(results, lambda result: result.exchangers),
+        "Periods": _by_design(results, _by_period),
+        "Streams": _by_design(results, lambda result: result.streams),
+        "Pipes": _by_design(results, lambda result: result.pipes),
+        "What-ifs": study.what_ifs,
         "Frontier": study.frontier,
         "Price sets": study.price_sets,
         "Regret": _regret(contents),
-        "Turnarounds": _families(contents.plans),
-        "Alternatives": _families(contents.alternatives),
+        "Turnarounds": _families(contents.plans, "turnarounds"),
+        "Alternatives": _families(contents.alternatives, "alternatives"),
         "Published": contents.comparison,
     }
-    return {name: frame for name, frame in sheets.items() if frame is not None and len(frame)}
+    view = contents.view
+    return {
+        name: _in_units(frame, view.show, view.info.axes)
+        for name, frame in sheets.items()
+        if frame is not None and len(frame)
+    }
 
 
 def _summary(contents: Contents, sheets: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, str]]:
@@ -68,7 +104,9 @@ def _summary(contents: Contents, sheets: Mapping[str, pd.DataFrame]) -> Iterator
     yield from (("Caution", caution) for caution in advice.cautions)
     if contents.notes:
         yield "Notes", contents.notes
-    yield "Units", "Money is in $, or $/yr if it recurs. An empty cell on a limit's axis means no limit."
+    show = contents.view.show
+    yield "Units", f"Money is in {show.money.symbol}, or {show.yearly.symbol} if it recurs."
+    yield "Axes", "Values are as in the config, in SI. An empty cell on a limit's axis means no limit."
     for sheet, held, total, things in (
         ("Work, Exchangers, Pipes", len(contents.designs), len(study.designs), "designs"),
         ("Regret", len(sheets.get("Regret", ())), len(study.regret), "rows"),
@@ -85,7 +123,7 @@ def _summary(contents: Contents, sheets: Mapping[str, pd.DataFrame]) -> Iterator
 def _number_format(name: str, values: "pd.Series[Any]") -> str:
     if not pd.api.types.is_float_dtype(values) or "." in name:
         return "General"
-    return "0.0%" if name.endswith(SHARES) else "#,##0" if values.abs().max() >= 10_000 else "#,##0.0"
+    return "0.0%" if name.endswith(SHARES) else "#,##0" if values.abs().max() >= 10_000 else "#,##0.0##"
 
 
 def _write_table(book: Workbook, name: str, frame: pd.DataFrame) -> None:
@@ -103,7 +141,7 @@ def _write_table(book: Workbook, name: str, frame: pd.DataFrame) -> None:
                 sheet.write_string(row, index, value)
             elif isinstance(value, bool | np.bool_):
                 sheet.write_boolean(row, index, bool(value))
-            elif text.is_number(value):
+            elif is_number(value):
                 sheet.write_number(row, index, value)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(frame), len(frame.columns) - 1)
@@ -112,12 +150,7 @@ def _write_table(book: Workbook, name: str, frame: pd.DataFrame) -> None:
 def render_workbook(contents: Contents) -> bytes:
     sheets, content = _sheets(contents), BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
-        summary = book.add_worksheet("Summary")
-        summary.set_column(0, 0, 24, book.add_format({"bold": True, "valign": "top"}))
-        summary.set_column(1, 1, 110, book.add_format({"text_wrap": True, "valign": "top"}))
-        for row, words in enumerate(_summary(contents, sheets)):
-            for column, part in enumerate(words):
-                summary.write_string(row, column, part)
+        add_summary(book, _summary(contents, sheets))
         for name, frame in sheets.items():
             _write_table(book, name, frame)
     return content.getvalue()

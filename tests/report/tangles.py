@@ -41,7 +41,10 @@ def tangle(seed, hot_count=3, cold_count=2, exchanger_count=9, most_paths=3):
             "approach_k": 10.0,
             "area_before_m2": 10.0,
             "area_action": chance.choice(AREA_ACTIONS),
-            "relocated": chance.random() < 0.15,
+            **{key: chance.random() < 0.15 for key in ("relocated", "repiped", "inserts", "bypass")},
+            **{key: chance.choice((0, 0, 1, 2)) for key in ("new_shells", "hot_dp_kpa", "cold_dp_kpa")},
+            "shells": chance.choice((1, 1, 3)),
+            "ft": 1.0,
         }
         for number, match in enumerate(matches, 1)
     )

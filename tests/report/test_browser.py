@@ -8,7 +8,7 @@ from tests.report.studies import BOLD, FORMULA, MATHS
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-VISIBLE_ROWS = "#scenarios tbody tr:not([hidden])"
+VISIBLE_ROWS = "#scenarios tbody:not([hidden]) tr:not(.aside)"
 
 pytestmark = pytest.mark.skipif(
     CHROMIUM is None and os.environ.get("CI") != "true", reason="needs chromium on PATH"
@@ -59,7 +59,11 @@ def test_the_table_sorts_all_its_rows_by_value_with_empty_cells_last(page):
 
 def test_a_scenario_without_a_result_can_be_found_and_says_why(page):
     page.fill("#filter", "Infeasible")
-    assert (column(page, "Scenario"), column(page, "Note")) == ([BOLD], ["no network meets <the limits>"])
+    assert (column(page, "Scenario"), column(page, "Status")) == ([BOLD], ["infeasible (not proved)"])
+    page.set_viewport_size({"width": 700, "height": 700})
+    note = page.locator("#scenarios .aside:visible").get_by_text("Note: no network meets <the limits>")
+    box = note.bounding_box()
+    assert box["x"] > 0 and box["x"] + box["width"] < 700
 
 
 def test_the_recommendation_comes_first_and_names_show_as_typed(page):

@@ -10,7 +10,7 @@ from henmodel.network.solution import Solution
 from henmodel.report.build import charts, gather
 from henmodel.report.page import render_page
 from henmodel.report.style import house_style
-from henmodel.report.tables import plan_table
+from henmodel.report.tables.network import plan_table
 from henmodel.report.workbook import render_workbook
 from tests.report.studies import BOLD, FORMULA, make_study, recovering
 
@@ -119,7 +119,7 @@ def test_a_plan_shows_its_steps_beside_doing_it_all_at_once(tmp_path):
     ]
     assert shown == ["Turnaround 1", "Turnaround 2", "Alternative 2"]
     assert (
-        plan_table(contents.view, contents.plans.shown[0]).columns[-1].cells[0].text
+        plan_table(contents.plans.shown[0].result).columns[-1].cells[0].text
         == f"enlarge {BOLD}; reduce {FORMULA}, F"
     )
 

@@ -8,7 +8,9 @@ from henmodel.network.assessment import assess
 from henmodel.network.baseline import Baseline
 from henmodel.network.solution import Solution
 from henmodel.report.diagram.grid import grid_diagram
+from henmodel.report.diagram.plates import scenes
 from henmodel.report.diagram.render import to_svg
+from henmodel.report.diagram.scene import Scene
 from henmodel.report.style import COLD, HOT
 from henmodel.results.store import read_result, write_result
 from tests.plants import network, plant, stream
@@ -19,7 +21,7 @@ from tests.report.tangles import tangle
 def drawn(tmp_path, case, proposed):
     write_result(tmp_path, case, Solution("solved", (assess(Baseline(case), proposed),)))
     result = read_result(tmp_path)
-    return grid_diagram(case, result.exchangers, result.pipes)
+    return grid_diagram(scenes(result)[""])
 
 
 def positions(drawing, words):
@@ -85,7 +87,7 @@ def test_each_kind_of_work_has_its_own_look_and_words(tmp_path):
 def test_a_control_character_in_a_name_leaves_the_svg_readable():
     case, exchangers, pipes = tangle(0)
     renamed = {"E1": "E\x071 & co"}
-    svg = to_svg(grid_diagram(case, exchangers.replace(renamed), pipes.replace(renamed)))
+    svg = to_svg(grid_diagram(Scene(case, exchangers.replace(renamed), pipes.replace(renamed))))
     assert "E\ufffd1 & co" in [
         label.text for label in ElementTree.fromstring(str(svg)).iterfind(".//{*}text")
     ]
@@ -131,7 +133,7 @@ def test_nested_branches_do_not_cross(tmp_path):
 )
 def test_nothing_hides_anything_in_any_acyclic_pipework(size):
     case, exchangers, pipes = tangle(**size)
-    drawing = grid_diagram(case, exchangers, pipes)
+    drawing = grid_diagram(Scene(case, exchangers, pipes))
     texts = [extent(label) for label in drawing.labels]
     symbols = [box for box in drawing.boxes if box.tooltip]
     assert len(symbols) == sum(exchangers[side].isin(list(case.streams)).sum() for side in ("hot", "cold"))

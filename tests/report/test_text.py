@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from henmodel.display import Notation
 from henmodel.report import text
 
 
@@ -20,7 +21,7 @@ from henmodel.report import text
     ],
 )
 def test_money_is_rounded_to_three_digits(amount, shown):
-    assert text.money(amount) == shown
+    assert Notation().round_money(amount) == shown
 
 
 @pytest.mark.parametrize(
@@ -42,4 +43,4 @@ def test_money_is_rounded_to_three_digits(amount, shown):
     ],
 )
 def test_a_setting_is_shown_with_its_unit_and_loses_no_digit(key, value, shown):
-    assert text.setting_value(key, value) == shown
+    assert text.setting_value(key, value, Notation()) == shown

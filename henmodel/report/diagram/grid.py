@@ -3,27 +3,22 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
 
-import pandas as pd
-
-from henmodel.case.case import Case
-from henmodel.case.network import Pipe
 from henmodel.case.streams import Stream
 from henmodel.report.diagram.layout import (
     CHANNEL_PITCH,
     JUNCTION_STEP,
-    LANE_PITCH,
     MARGIN,
     STREAM_NAME_SIZE,
     Layout,
-    celsius,
 )
 from henmodel.report.diagram.legend import add_legend
 from henmodel.report.diagram.pipework import Node, Run
+from henmodel.report.diagram.scene import Scene
 from henmodel.report.diagram.shapes import Anchor, Box, Drawing, Label, Line, Point
 from henmodel.report.diagram.symbols import NOTE_SIZE, symbol_of
-from henmodel.report.style import COLD, GREY, HOT
+from henmodel.report.style import COLD, GREY, HOT, INK, PIPEWORK
 
 
 def _turn(x: float, y: float, lane_y: float, way: int) -> list[Point]:
@@ -49,13 +44,18 @@ class _StreamPen:
         self.drawing, self.layout, self.stream = drawing, layout, stream
         self.runs, self.lanes = layout.runs[stream.name], layout.lanes[stream.name]
         self.colour, self.way = (HOT, 1) if stream.kind == "hot" else (COLD, -1)
+        self.temperature = layout.scene.show.temperature.number
 
     def draw(self) -> None:
         self._draw_ends()
         for run in self.runs:
             self._draw_run(run)
         junctions = (self.layout.point(node) for node in self.lanes.of_node if node.is_junction)
-        self.drawing.boxes += [Box(x, y, 6, 6, 3, self.colour, self.colour) for x, y in junctions]
+        is_changed = any(
+            "branch" in words for words in self.layout.scene.stream_work.get(self.stream.name, ())
+        )
+        size, colour = (8, PIPEWORK) if is_changed else (6, self.colour)
+        self.drawing.boxes += [Box(x, y, size, size, size / 2, colour, colour) for x, y in junctions]
         self._draw_temperatures()
 
     def _flow(self, run: Run) -> tuple[Node, Node]:
@@ -72,15 +72,16 @@ class _StreamPen:
             min(self.layout.x.values()),
             max(self.layout.x.values()),
         )
-        supply_c, *_, target_c = self.stream.profile.temperatures_c
-        left_c, right_c = (supply_c, target_c)[:: self.way]
+        ends_c = self.stream.profile.temperatures_c[0], self.layout.scene.end_c(self.stream)
+        left_c, right_c = ends_c[:: self.way]
         tip = right + 2 if self.way > 0 else left - 2
         back = tip - 10 * self.way
         self.drawing.lines.append(Line(((tip, y), (back, y - 4), (back, y + 4)), self.colour, filled=True))
         self.drawing.labels += [
             Label(MARGIN, y, self.stream.name, STREAM_NAME_SIZE, self.colour, "start", bold=True),
-            Label(left - 6, y, celsius(left_c), NOTE_SIZE, self.colour, "end", bold=True),
-            Label(right + 6, y, celsius(right_c), NOTE_SIZE, self.colour, "start", bold=True),
+            Label(left - 6, y, self.temperature(left_c), NOTE_SIZE, self.colour, "end", bold=True),
+            Label(right + 6, y, self.temperature(right_c), NOTE_SIZE, self.colour, "start", bold=True),
+            *(replace(label, y=y + label.y) for label in self.layout.captions[self.stream.name]),
         ]
 
     def _draw_run(self, run: Run) -> None:
@@ -108,7 +109,9 @@ class _StreamPen:
                 shown_c, offset = getattr(layout.units[fed.name], f"{self.stream.kind}_in_c"), 3
             else:
                 continue
-            self._write_downstream(node, offset, layout.point(node)[1] - 8, celsius(shown_c), self.colour)
+            self._write_downstream(
+                node, offset, layout.point(node)[1] - 8, self.temperature(shown_c), self.colour
+            )
 
 
 def _draw_exchanger(drawing: Drawing, layout: Layout, name: str) -> None:
@@ -123,21 +126,21 @@ def _draw_exchanger(drawing: Drawing, layout: Layout, name: str) -> None:
     if name in layout.bent:
         y = layout.channel_y + CHANNEL_PITCH * layout.bent.index(name)
         bends = (hot[0], y), (cold[0], y)
-    drawing.lines.append(Line((hot, *bends, cold), symbol.colour, 2.2 if symbol.moved else 1.1))
+    drawing.lines.append(Line((hot, *bends, cold), *((PIPEWORK, 2.2) if symbol.moved else (INK, 1.1))))
 
 
-def grid_diagram(
-    case: Case, exchangers: pd.DataFrame, pipes: pd.DataFrame, show_work: bool = True
-) -> Drawing:
-    """From a result's tables. `show_work` marks what is built, resized, moved or removed."""
-    rows: list[Any] = list(exchangers.itertuples(index=False))
-    columns = (pipes[key] for key in ("stream", "source", "target", "fraction"))
-    layout = Layout(case, [row for row in rows if row.duty_kw > 0], list(map(Pipe, *columns)), show_work)
-    drawing = Drawing(max(layout.x.values()) + layout.gap + MARGIN + 6, max(layout.y.values()) + LANE_PITCH)
+def grid_diagram(scene: Scene, sheet_of: Mapping[str, int] | None = None, sheet: int = 1) -> Drawing:
+    """The whole network or, if `sheet_of` gives each stream's sheet, one sheet of it."""
+    layout = Layout(scene, sheet_of, sheet)
+    drawing = Drawing(layout.width, layout.height)
     for stream in layout.streams:
         _StreamPen(drawing, layout, stream).draw()
     for name in layout.ends:
         _draw_exchanger(drawing, layout, name)
-    removed = [symbol_of(row, (), show_work) for row in rows if not row.duty_kw > 0]
-    add_legend(drawing, MARGIN, list(layout.symbols.values()), removed)
+    others = [
+        symbol_of(row, scene)
+        for row in scene.rows
+        if not row.duty_kw > 0 and (sheet_of is None or sheet in map(sheet_of.get, (row.hot, row.cold)))
+    ]
+    add_legend(drawing, MARGIN, list(layout.symbols.values()), others, scene.show)
     return drawing

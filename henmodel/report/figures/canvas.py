@@ -13,13 +13,13 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from henmodel.display import Notation, trimmed
 from henmodel.report import text
 from henmodel.report.style import DPI, GREY, INK, MARKERS, PALETTE
 
 WIDTH_IN, HEIGHT_IN = 7.2, 4.2
 MOST_SERIES, MOST_LINES = 12, 5
 MANY_POINTS = 400
-INVESTMENT = "Investment ($)"
 ROUND_STEPS = [1, 2, 2.5, 5, 10]
 LEGEND_CHARACTERS = 112
 
@@ -42,21 +42,33 @@ def new_figure(
     return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
 
 
-def money_axis(axis: Axis, title: str, ticks: int = 6) -> None:
+def money_axis(axis: Axis, show: Notation, title: str, ticks: int = 6) -> None:
     axis.set_major_locator(MaxNLocator(ticks, steps=ROUND_STEPS))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: text.money(value, digits=9)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: show.round_money(value, digits=9)))
     axis.set_label_text(title)
+
+
+def investment_axis(axis: Axis, show: Notation, ticks: int = 6) -> None:
+    money_axis(axis, show, show.money.title("Investment"), ticks)
 
 
 def percent_axis(axis: Axis, title: str) -> None:
     axis.set_major_locator(MaxNLocator(6, steps=ROUND_STEPS))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{text.plain(100 * value)}%"))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{trimmed(100 * value)}%"))
     axis.set_label_text(title)
+
+
+def objective_axis(axis: Axis, show: Notation, objective: str, name: str = "") -> None:
+    title = text.objective_title(objective, show, name)
+    if objective in ("roi", ""):
+        (percent_axis if objective else number_axis)(axis, title)
+    else:
+        money_axis(axis, show, title)
 
 
 def number_axis(axis: Axis, title: str, ticks: int = 5) -> None:
     axis.set_major_locator(MaxNLocator(ticks, steps=ROUND_STEPS))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: text.plain(value)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: trimmed(value)))
     axis.set_label_text(title)
 
 

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
-import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from henmodel.report import text
 from henmodel.report.figures import canvas
 from henmodel.report.figures.canvas import Chart
-from henmodel.report.style import BLUE, GREY, PALE
+from henmodel.report.figures.ceiling import ceiling_band, draw_band
+from henmodel.report.figures.series import series_against_investment, undominated
+from henmodel.report.style import GREY
 from henmodel.report.view import View
 
 Entries = list[tuple[Artist, str]]
@@ -20,41 +22,12 @@ MARKS = (
 )
 
 
-def _series(view: View) -> list[tuple[str, pd.DataFrame, dict[str, Any]]]:
-    """By price set if there are several, else by name or by the axis with the fewest values."""
-    rows = view.solved
-    sets = list(rows["price_set"].unique())
-    if len(sets) > canvas.MOST_SERIES:
-        base = view.at_base_prices(rows)
-        return [
-            (f"{len(sets) - 1:,} other price sets", rows.drop(base.index), {"color": PALE, "marker": "o"}),
-            (view.price_labels[view.info.base_price_set], base, {"color": BLUE, "marker": "o"}),
-        ]
-    candidates = [rows["label"]]
-    if len(sets) > 1:
-        candidates = [rows["price_set"].map(view.price_labels)]
-    else:
-        for axis in sorted(view.grid_axes, key=lambda axis: axis == "limits.budget"):
-            words = view.words.loc[rows.index, axis]
-            keys = (f"{text.setting_name(axis)}: " + words).where(rows["name"].isna(), rows["name"])
-            candidates.insert(-1, keys)
-    keys = next((keys for keys in candidates if keys.nunique() <= canvas.MOST_SERIES), None)
-    if keys is None:
-        return [("scenarios", rows, canvas.series_style(0))]
-    return [(key, rows[keys == key], canvas.series_style(k)) for k, key in enumerate(keys.unique())]
-
-
-def _undominated(rows: pd.DataFrame) -> pd.DataFrame:
-    rows = rows.sort_values(["capital", "utility_saving"], ascending=[True, False])
-    return rows[rows["utility_saving"] >= rows["utility_saving"].cummax()]
-
-
 def _plot(view: View, plot: Axes, column: str) -> Entries:
     """Later series are drawn smaller, because scenarios often share a design and so a point."""
-    series, entries = _series(view), Entries()
+    series, entries = series_against_investment(view), Entries()
     crowded = len(view.solved) > canvas.MANY_POINTS
     joined = False
-    for index, (label, rows, style) in enumerate(series):
+    for index, (label, rows, style, dashes) in enumerate(series):
         size = 3.5 if crowded else 10 - 3.5 * (index + 0.5) / len(series)
         points = rows.dropna(subset=column).drop_duplicates(["capital", column])
         if points.empty:
@@ -71,14 +44,17 @@ def _plot(view: View, plot: Axes, column: str) -> Entries:
             zorder=3,
             **style,
         )
+        if dashes and len(points) > 1:
+            curve, joined = undominated(points), True
+            plot.plot(curve["capital"], curve[column], dashes, color=style["color"], linewidth=1.2)
+            handle = Line2D([], [], linestyle=dashes, linewidth=1.2, markersize=min(size, 7), **style)
         entries.append((handle, label))
-        if rows["price_set"].nunique() == 1 and len(points) > 1:
-            curve, joined = _undominated(points), True
-            plot.plot(curve["capital"], curve[column], color=style["color"], linewidth=1.2)
     frontier = view.at_base_prices(view.study.frontier).dropna(subset=column)
     if not joined and len(frontier) > 1:
         (line,) = plot.plot(frontier["capital"], frontier[column], color=GREY, linewidth=1)
-        entries.append((line, "efficient frontier" + " at base prices" * (len(view.price_sets) > 1)))
+        entries.append(
+            (line, "efficient frontier, over all limits" + ", at base prices" * (len(view.price_sets) > 1))
+        )
     plot.set_xlim(canvas.from_zero(view.solved["capital"], least_span=1000))
     return entries
 
@@ -90,9 +66,9 @@ def _mark_best(view: View, plots: list[Axes], column: str) -> None:
         row = view.row(view.base_prices[key])
         if row is None or text.is_missing(row[column]):
             continue
-        value = text.percent(row["roi"]) if figure == "roi" else f"{text.money(row[figure])}/yr"
+        value = text.percent(row["roi"]) if figure == "roi" else f"{view.money(row[figure])}/yr"
         rings.append(canvas.ring(plots[-1], row["capital"], row[column], marker))
-        labels.append(f"{name}: {value} for {text.money(row['capital'])}")
+        labels.append(f"{name}: {value} for {view.money(row['capital'])}")
     if rings:
         title = "At base prices" if len(view.price_sets) > 1 else None
         place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0}
@@ -106,7 +82,7 @@ def roi_chart(view: View) -> Chart:
     if view.solved["roi"].isna().all():
         saving = view.solved["utility_saving"].max()
         outcome = (
-            f"The best one saves {text.money(saving)}/yr for nothing."
+            f"The best one saves {view.money(saving)}/yr for nothing."
             if saving >= 1
             else "Today's network stays."
         )
@@ -114,11 +90,12 @@ def roi_chart(view: View) -> Chart:
     figure, (plot,) = canvas.new_figure()
     canvas.add_legend(figure, _plot(view, plot, "roi"))
     plot.set_ylim(canvas.from_zero(view.solved["roi"], margin=0.1))
-    canvas.money_axis(plot.xaxis, canvas.INVESTMENT)
+    canvas.investment_axis(plot.xaxis, view.show)
     canvas.percent_axis(plot.yaxis, "ROI (yearly utility saving ÷ investment)")
     _mark_best(view, [plot], "roi")
     caption = (
-        "A line joins only scenarios that share prices and costs, and skips any that pays more to save less."
+        "A coloured line joins only scenarios that share what its legend says, and skips any that pays more "
+        "to save less."
     )
     free = int(view.solved["roi"].isna().sum())
     left_out = f" Scenarios that invest nothing ({free:,}) have no ROI and are not shown." if free else ""
@@ -129,12 +106,22 @@ def saving_charts(view: View) -> Iterator[Chart]:
     if view.solved["roi"].isna().all():
         return
     figure, plots = canvas.new_figure(rows=2, height_in=5.2, sharex=True)
+    band = ceiling_band(view)
     for plot, column in zip(plots, ("utility_saving", "net_saving"), strict=True):
         entries = _plot(view, plot, column)
-        plot.set_ylim(canvas.from_zero(view.solved[column], least_span=1000, margin=0.14))
-        canvas.money_axis(plot.yaxis, f"{text.capitalised(column.replace('_', ' '))} ($/yr)", ticks=5)
-    canvas.money_axis(plots[1].xaxis, canvas.INVESTMENT)
+        entries += [draw_band(plot, band, column)] if band else []
+        heights = [*view.solved[column], *(band.ceiling[column] if band else ())]
+        plot.set_ylim(canvas.from_zero(heights, least_span=1000, margin=0.14))
+        canvas.money_axis(
+            plot.yaxis, view.show, view.show.yearly.title(text.capitalised(column.replace("_", " "))), ticks=5
+        )
+    canvas.investment_axis(plots[1].xaxis, view.show)
     _mark_best(view, plots, "net_saving")
     canvas.add_legend(figure, entries)
     caption = "Net saving is the utility saving less the investment spread over the project's life."
+    if band:
+        caption += (
+            " No network within the limits lies above the shaded band: each budget's ceiling holds for every "
+            "smaller investment too. Inside the band a better network may or may not exist."
+        )
     yield Chart("saving_vs_investment", "Saving against investment", caption, figure)

@@ -1,6 +1,7 @@
 """What each further dollar returns."""
 
 import math
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,13 @@ from matplotlib.patches import Patch
 from henmodel.report import text
 from henmodel.report.figures import canvas
 from henmodel.report.figures.canvas import Chart
-from henmodel.report.style import BLUE, INK, PALE, VERMILION
+from henmodel.report.figures.series import RELOCATIONS
+from henmodel.report.style import BLUE, GREY, INK, PALE, VERMILION
 from henmodel.report.view import View
 
 NAME = "marginal_roi"
 MOST_PANELS = 6
+HATCHES = ("", "///", "xx", "..", "\\\\", "--", "oo", "++")
 HURDLE: dict[str, Any] = {"color": VERMILION, "linestyle": "--", "linewidth": 1.3}
 STOP: dict[str, Any] = {"color": INK, "linestyle": ":", "linewidth": 1.3}
 BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.85}
@@ -34,6 +37,19 @@ def _chosen_sets(view: View, steps: pd.DataFrame) -> list[str]:
     return base + [others[k] for k in picks]
 
 
+def _relocation_limits(view: View, steps: pd.DataFrame) -> "pd.Series[str]":
+    """For each step, the tightest limit on relocations under which some scenario takes its design."""
+    if RELOCATIONS not in view.varying(view.rows):
+        return pd.Series("", steps.index)
+    tightest = view.solved.sort_values(RELOCATIONS).drop_duplicates(["price_set", "design"])
+    words = {
+        (row.price_set, row.design): view.describe(row.Index, [RELOCATIONS]) for row in tightest.itertuples()
+    }
+    return pd.Series(
+        [words[pair] for pair in zip(steps["price_set"], steps["design"], strict=True)], steps.index
+    )
+
+
 def _top(steps: pd.DataFrame) -> float:
     """A sliver of capital with a huge return must not flatten the rest."""
     bulk = np.quantile(steps["marginal_roi"], 0.98, weights=steps["extra_capital"], method="inverted_cdf")
@@ -41,7 +57,7 @@ def _top(steps: pd.DataFrame) -> float:
     return 1.22 * float(max(usual, min(steps["marginal_roi"].max(), 1.5 * usual)))
 
 
-def _draw_steps(plot: Axes, steps: pd.DataFrame, prices: Any, label_share: float) -> None:
+def _draw_steps(view: View, plot: Axes, steps: pd.DataFrame, prices: Any, label_share: float) -> None:
     """`label_share` is the part of the plot's width that a number needs."""
     right, top = plot.get_xlim()[1], plot.get_ylim()[1]
     starts = steps["capital"] - steps["extra_capital"]
@@ -55,6 +71,7 @@ def _draw_steps(plot: Axes, steps: pd.DataFrame, prices: Any, label_share: float
         edgecolor="white",
         linewidth=0.8 * (steps["extra_capital"] > 0.3 * label_share * right),
         antialiased=False,
+        hatch=list(steps["hatch"]),
     )
     plot.axhline(prices["hurdle_rate"], **HURDLE)
     last_labelled = -math.inf
@@ -72,7 +89,7 @@ def _draw_steps(plot: Axes, steps: pd.DataFrame, prices: Any, label_share: float
     if stop > 0:
         plot.axvline(stop, **STOP)
     offset, side = (-4, "right") if stop > 0.5 * right else (4, "left")
-    words = f"stop at {text.money(stop)}" if stop > 0 else "do not invest"
+    words = f"stop at {view.money(stop)}" if stop > 0 else "do not invest"
     canvas.annotate(plot, words, (stop, top), (offset, -7), ha=side, weight="bold")
 
 
@@ -87,6 +104,9 @@ def marginal_chart(view: View) -> Chart:
         )
     sets, total = _chosen_sets(view, steps), steps["price_set"].nunique()
     steps = steps[steps["price_set"].isin(sets)]
+    limits = _relocation_limits(view, steps)
+    hatches = dict(zip(sorted(limits.unique()), cycle(HATCHES), strict=False))
+    steps = steps.assign(hatch=limits.map(hatches))
     columns = 1 if len(sets) == 1 else 2 if len(sets) in (2, 4) else 3
     rows = math.ceil(len(sets) / columns)
     figure, plots = canvas.new_figure(
@@ -95,8 +115,8 @@ def marginal_chart(view: View) -> Chart:
     plots[0].set_ylim(0, _top(steps))
     for index, (plot, key) in enumerate(zip(plots, sets, strict=False)):
         plot.set_xlim(canvas.from_zero(steps["capital"], margin=0.04))
-        _draw_steps(plot, steps[steps["price_set"] == key], view.price_sets.loc[key], 0.065 * columns)
-        canvas.money_axis(plot.xaxis, canvas.INVESTMENT, ticks=7 // columns + 1)
+        _draw_steps(view, plot, steps[steps["price_set"] == key], view.price_sets.loc[key], 0.065 * columns)
+        canvas.investment_axis(plot.xaxis, view.show, ticks=7 // columns + 1)
         if len(view.price_sets) > 1:
             plot.set_title(canvas.wrapped(view.price_labels[key], 90 // columns), size=9)
         if index % columns == 0:
@@ -110,6 +130,7 @@ def marginal_chart(view: View) -> Chart:
     entries = [(Patch(color=BLUE), "up to the stop")] * bool((~beyond).any()) + [
         (Patch(color=PALE), "beyond the stop")
     ] * bool(beyond.any())
+    entries += [(Patch(fc=GREY, ec="white", hatch=hatch), words) for words, hatch in hatches.items() if words]
     hurdle = "hurdle rate" + f", {text.percent(hurdles[0])}" * (len(hurdles) == 1)
     canvas.add_legend(figure, [*entries, (Line2D([], [], **HURDLE), hurdle)])
     caption = (

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from henmodel.display import is_number
 from henmodel.report import text
 from henmodel.report.figures import canvas
 from henmodel.report.figures.canvas import Chart
@@ -40,7 +41,7 @@ def _extremes(view: View, centre: Any) -> dict[str, pd.DataFrame]:
 
 def _direction(value: Any, base: Any) -> str:
     lower, higher, other = DIRECTIONS
-    if not (text.is_number(value) and text.is_number(base)):
+    if not (is_number(value) and is_number(base)):
         return other
     return lower if value < base else higher
 
@@ -53,7 +54,7 @@ def _draw_swing(view: View, plot: Axes, place: int, axis: str, ends: pd.DataFram
         y, change = place + shared * (k - 0.5) * 0.34, row[column] - centre[column]
         colour = DIRECTIONS[_direction(row[axis], centre[axis])]
         plot.barh(y, change, 0.3 if shared else 0.5, centre[column], color=colour)
-        words = canvas.wrapped(view.word(scenario, axis), 22), f"→ {text.money(row[column])}"
+        words = canvas.wrapped(view.word(scenario, axis), 22), f"→ {view.money(row[column])}"
         offset, side = (-4, "right") if change < 0 else (4, "left")
         canvas.annotate(
             plot, (" " if shared else "\n").join(words), (row[column], y), (offset, 0), ha=side, size=8
@@ -77,10 +78,10 @@ def tornado_charts(view: View) -> Iterator[Chart]:
     room = 0.5 * (np.ptp(reached) or max(1000, 0.1 * abs(middle)))
     plot.set_xlim(min(reached) - room * (min(reached) < middle or 0.2), max(reached) + room)
     canvas.name_rows(plot, names)
-    canvas.money_axis(plot.xaxis, view.measure.title, ticks=5)
+    canvas.money_axis(plot.xaxis, view.show, view.measure.title(view.show), ticks=5)
     used = {_direction(value, centre[axis]) for axis, ends in extremes.items() for value in ends[axis]}
     entries = [(Patch(color=colour), key) for key, colour in DIRECTIONS.items() if key in used]
-    base = plot.axvline(middle, color=INK, linewidth=1), f"base, {text.money(middle)}/yr"
+    base = plot.axvline(middle, color=INK, linewidth=1), f"base, {view.money(middle)}/yr"
     canvas.add_legend(figure, [*entries, base])
     canvas.subtitle(plot, view.held_fixed(centre["scenario"], limit_axes))
     caption = f"The range of {view.measure.name} as one setting moves and the network is optimised again."
@@ -118,14 +119,17 @@ def regret_charts(view: View) -> Iterator[Chart]:
         clip_on=False,
         rasterized=crowded,
     )
-    names = []
+    names, objective = [], view.regret_figure
     for place, (_, row) in enumerate(designs.iterrows()):
-        words = text.money(row["worst_regret"]) + " (not always allowed)" * (not row["always_allowed"])
+        words = text.objective_value(objective, row["worst_regret"], view.show).removesuffix(" a year")
+        words += " (not always allowed)" * (not row["always_allowed"])
         canvas.annotate(plot, words, (max(row["worst_regret"], 0), place), (6, 0))
-        names.append(f"{row['design']} ({text.money(row['capital'])})")
+        names.append(f"{row['design']} ({view.money(row['capital'])})")
     canvas.name_rows(plot, names)
-    plot.set_xlim(canvas.from_zero(regret["regret"], 1000, 0.15 if designs["always_allowed"].all() else 0.55))
-    canvas.money_axis(plot.xaxis, "Regret: shortfall against the best design ($/yr)")
+    margin = 0.15 if designs["always_allowed"].all() else 0.55
+    plot.set_xlim(canvas.from_zero(regret["regret"], 0.1 if objective == "roi" else 1000, margin))
+    title = f"Regret: shortfall in {text.objective_name(objective)} against the best design"
+    canvas.objective_axis(plot.xaxis, view.show, objective, title)
     canvas.add_legend(
         figure,
         [

@@ -3,26 +3,30 @@
 import numpy as np
 import pandas as pd
 
+from henmodel.display import Notation
 from henmodel.report import text
 from henmodel.report.figures import canvas
 from henmodel.report.figures.canvas import Chart
 from henmodel.report.style import BLUE, PALE
 
 
-def comparison_chart(comparison: pd.DataFrame) -> Chart:
+def comparison_chart(comparison: pd.DataFrame, show: Notation) -> Chart:
     figure, (plot,) = canvas.new_figure(height_in=1.0 + 0.42 * len(comparison))
     places = np.arange(len(comparison))
     theirs = plot.barh(places - 0.19, comparison["published_net_saving"].fillna(0), 0.38, color=PALE)
     ours = plot.barh(places + 0.19, comparison["net_saving"].fillna(0), 0.38, color=BLUE)
     plot.bar_label(
-        theirs, [text.money(value, 4) for value in comparison["published_net_saving"]], padding=3, size=8
+        theirs,
+        [show.round_money(value, 4) for value in comparison["published_net_saving"]],
+        padding=3,
+        size=8,
     )
     words = [
         text.status(status)
         if text.is_missing(value)
-        else f"{text.money(value, 4)} ({text.signed_percent(gain)})"
+        else f"{show.round_money(value, 4)} ({text.signed_percent(gain)})"
         for status, value, gain in zip(
-            comparison["status"], comparison["net_saving"], comparison["gain"], strict=True
+            comparison.to_dict("records"), comparison["net_saving"], comparison["gain"], strict=True
         )
     ]
     plot.bar_label(ours, words, padding=3, size=8)
@@ -34,6 +38,6 @@ def comparison_chart(comparison: pd.DataFrame) -> Chart:
     plot.set_xlim(
         canvas.from_zero([*comparison["published_net_saving"], *comparison["net_saving"]], 1000, 0.4)
     )
-    canvas.money_axis(plot.xaxis, "Net saving ($/yr)", ticks=5)
+    canvas.money_axis(plot.xaxis, show, show.yearly.title("Net saving"), ticks=5)
     canvas.add_legend(figure, [(theirs[0], "published"), (ours[0], "henmodel")])
     return Chart("published", "Net saving beside the published values", "", figure)

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from henmodel.display import is_number
 from henmodel.report import text
 from henmodel.report.figures import canvas
 from henmodel.report.figures.canvas import Chart
@@ -24,7 +25,7 @@ HEAT_MAP_AXES = ("limits.new_exchangers", "limits.relocations")
 
 
 def _scale(
-    axis: str, levels: list[str], numbers: dict[str, float]
+    view: View, axis: str, levels: list[str], numbers: dict[str, float]
 ) -> tuple[dict[str, float], dict[float, str]]:
     """Each level's place, and the ticks. Numbers are to scale, with any null or text beyond them."""
     values = np.sort(list(numbers.values()))
@@ -35,7 +36,7 @@ def _scale(
     if len(values) > 7:
         whole = all(value.is_integer() for value in numbers.values())
         rounded = MaxNLocator(6, steps=canvas.ROUND_STEPS, integer=whole).tick_values(values[0], values[-1])
-        ticks = {t: text.setting_value(axis, t) for t in rounded if values[0] <= t <= values[-1]}
+        ticks = {t: text.setting_value(axis, t, view.show) for t in rounded if values[0] <= t <= values[-1]}
     beyond = {w: values[-1] + k * 0.2 * np.ptp(values) for k, w in enumerate(levels[len(values) :], 1)}
     return numbers | beyond, ticks | {place: word for word, place in beyond.items()}
 
@@ -43,8 +44,8 @@ def _scale(
 def along(view: View, rows: pd.DataFrame, axis: str, plot: Axes) -> "pd.Series[float]":
     """Label an x axis, leaving out ticks that would touch, and give each row's place on it."""
     words = view.words.loc[rows.index, axis]
-    numbers = {w: float(value) for w, value in zip(words, rows[axis], strict=True) if text.is_number(value)}
-    places, ticks = _scale(axis, view.levels(axis, rows), numbers)
+    numbers = {w: float(value) for w, value in zip(words, rows[axis], strict=True) if is_number(value)}
+    places, ticks = _scale(view, axis, view.levels(axis, rows), numbers)
     low, high = min(places.values()), max(places.values())
     characters = min(max(map(len, ticks.values())), max(12, PLOT_CHARACTERS // len(ticks) - 2))
     shown: list[float] = []
@@ -83,7 +84,7 @@ def _line_chart(view: View, axis: str, name: str) -> Chart:
     rows, hue, held = slice_along(view, axis, most_series=8)
     figure, (plot,) = canvas.new_figure(height_in=3.8)
     rows = rows.assign(position=along(view, rows, axis, plot)).sort_values("position")
-    is_ordered = any(map(text.is_number, rows[axis]))
+    is_ordered = any(map(is_number, rows[axis]))
     entries: list[tuple[Artist, str]] = []
     for index, (label, part) in enumerate(series_of(view, rows, hue)):
         size = 3 if len(part) > 40 else max(6, 8 - 0.7 * index)
@@ -109,7 +110,7 @@ def _line_chart(view: View, axis: str, name: str) -> Chart:
         )
         entries.append((crosses, "a scenario without a result"))
     plot.margins(y=0.12)
-    canvas.money_axis(plot.yaxis, view.measure.title)
+    canvas.money_axis(plot.yaxis, view.show, view.measure.title(view.show))
     canvas.add_legend(figure, entries)
     title = f"{text.capitalised(view.measure.name)} against {text.setting_name(axis)}"
     canvas.subtitle(plot, held)
@@ -135,13 +136,13 @@ def _bar_chart(view: View, name: str) -> Chart:
         )
     ends = totals if view.info.is_retrofit else totals - rows["utility_cost"].clip(upper=0)
     for place, end, total, status in zip(
-        places, ends.fillna(0).clip(lower=0), totals, rows["status"], strict=True
+        places, ends.fillna(0).clip(lower=0), totals, rows.to_dict("records"), strict=True
     ):
-        words = text.status(status) if text.is_missing(total) else text.money(total, 4)
+        words = text.status(status) if text.is_missing(total) else view.money(total, 4)
         canvas.annotate(plot, words, (end, place), (4, 0))
     canvas.name_rows(plot, labels)
     plot.set_xlim(canvas.from_zero([*ends, *rows["utility_cost"].clip(upper=0)], 1000, 0.18))
-    canvas.money_axis(plot.xaxis, view.measure.title, ticks=5)
+    canvas.money_axis(plot.xaxis, view.show, view.measure.title(view.show), ticks=5)
     caption = f"The best {len(rows)} of the named scenarios." * (len(rows) < len(view.rows))
     return Chart(name, f"{text.capitalised(view.measure.name)} by scenario", caption, figure)
 
@@ -154,7 +155,7 @@ def setting_charts(view: View, first_name: str | None = None) -> Iterator[Chart]
             yield canvas.notice(first_name, text.capitalised(view.measure.name), "No scenario has a network.")
         return
     grid = view.rows[view.rows["name"].isna()]
-    axes = [axis for axis in view.grid_axes if len(grid) > MOST_BARS or any(map(text.is_number, grid[axis]))]
+    axes = [axis for axis in view.grid_axes if len(grid) > MOST_BARS or any(map(is_number, grid[axis]))]
     axes.sort(key=lambda axis: -len(view.levels(axis, grid)))
     # With two axes, the first chart may already show both.
     axes = (
@@ -174,6 +175,7 @@ def heat_maps(view: View) -> Iterator[Chart]:
     if not set(HEAT_MAP_AXES) <= set(view.varying(rows)) or rows["design"].isna().all():
         return
     best = view.measure.best_first(rows)
+    best = best.assign(verdict=list(map(text.status, best.to_dict("records"))))
     best = best.assign(across=view.words[across], up=view.words[up]).drop_duplicates(["across", "up"])
 
     def table(column: str) -> pd.DataFrame:
@@ -187,7 +189,7 @@ def heat_maps(view: View) -> Iterator[Chart]:
         values,
         ax=plot,
         cmap=SEQUENTIAL,
-        annot=values.map(text.money) if annotate else None,
+        annot=values.map(view.money) if annotate else None,
         fmt="",
         linewidths=1.5 * annotate,
         cbar=False,
@@ -195,13 +197,18 @@ def heat_maps(view: View) -> Iterator[Chart]:
         yticklabels=math.ceil(len(values) / 20),
         annot_kws={"size": 9},
     )
-    canvas.money_axis(figure.colorbar(plot.collections[0], ax=plot).ax.yaxis, view.measure.title, ticks=5)
-    statuses = table("status").fillna("not run").to_numpy()
+    canvas.money_axis(
+        figure.colorbar(plot.collections[0], ax=plot).ax.yaxis,
+        view.show,
+        view.measure.title(view.show),
+        ticks=5,
+    )
+    statuses = table("verdict").fillna("not run").to_numpy()
     for row, column in np.argwhere(values.isna().to_numpy()) if annotate else ():
         plot.text(
             column + 0.5,
             row + 0.5,
-            text.status(statuses[row, column]),
+            canvas.wrapped(statuses[row, column], 14),
             ha="center",
             va="center",
             color=GREY,

@@ -6,7 +6,6 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 
-from henmodel.report import text
 from henmodel.report.figures import canvas
 from henmodel.report.figures.canvas import Chart
 from henmodel.report.figures.settings import along, series_of, slice_along
@@ -14,7 +13,6 @@ from henmodel.report.style import GREY
 from henmodel.report.view import View
 
 AXIS = "intervals"
-TITLES = {"npv": "NPV ($)", "roi": "ROI"}
 EXACT: dict[str, Any] = {"markersize": 6}
 MILP: dict[str, Any] = EXACT | {"linestyle": "--", "markerfacecolor": "white", "markeredgewidth": 1.2}
 
@@ -45,8 +43,7 @@ def stability_charts(view: View) -> Iterator[Chart]:
     key: dict[str, Any] = canvas.series_style(0) | ({"color": GREY} if hue else {})
     entries.append((Line2D([], [], **key, **EXACT), "exact network; whole solve"))
     entries.append((Line2D([], [], **key, **MILP), "MILP on its grid"))
-    title = TITLES.get(objective, f"{text.capitalised(objective.replace('_', ' '))} ($/yr)")
-    (canvas.percent_axis if objective == "roi" else canvas.money_axis)(value.yaxis, title)
+    canvas.objective_axis(value.yaxis, view.show, objective)
     canvas.subtitle(value, held)
     value.margins(y=0.1)
     canvas.number_axis(time.yaxis, "Time (s)")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from henmodel.network.assessment import assess
 from henmodel.network.baseline import Baseline
-from henmodel.network.economics import Figures
+from henmodel.network.economics import Figures, capital_years
 from henmodel.report import text
 from henmodel.report.figures import canvas
 from henmodel.report.figures.canvas import Chart
@@ -31,17 +31,17 @@ def trade_off_chart(view: View, designs: Sequence[Shown]) -> Chart:
     (dots,) = plot.plot(
         *zip(*points.values(), strict=True), "o", color=BLUE, markeredgecolor="white", markersize=8
     )
-    best, years = view.reference, view.base_prices["years"]
+    best, years = view.reference, capital_years(view.case)
     ring = canvas.ring(plot, best["capital"], best["utility_cost"])
     for key, point in points.items() if len(points) <= canvas.MOST_SERIES else ():
         canvas.annotate(plot, key, point, (9, 8))
     plot.margins(0.15)
     plot.set(xlim=plot.get_xlim(), ylim=plot.get_ylim())
     line = plot.axline((best["capital"], best["utility_cost"]), slope=-1 / years, **HURDLE)
-    canvas.money_axis(plot.xaxis, canvas.INVESTMENT)
-    canvas.money_axis(plot.yaxis, "Utility cost ($/yr)")
+    canvas.investment_axis(plot.xaxis, view.show)
+    canvas.money_axis(plot.yaxis, view.show, view.show.yearly.title("Utility cost"))
     canvas.subtitle(plot, "Every design at base prices" * (len(view.price_sets) > 1))
-    lowest = f"lowest total annual cost, {text.money(best['total_annual_cost'], 4)}/yr"
+    lowest = f"lowest total annual cost, {view.money(best['total_annual_cost'], 4)}/yr"
     equal = f"equal total cost: a marginal ROI of {text.percent(1 / years)}"
     canvas.add_legend(figure, [(dots, "designs"), (ring, lowest), (line, equal)])
     caption = (

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 
+from henmodel.display import Notation
 from henmodel.report import text
 from henmodel.report.figures import canvas
 from henmodel.report.figures.canvas import Chart
@@ -12,7 +13,7 @@ from henmodel.report.figures.marginal import HURDLE
 from henmodel.report.style import BLUE, ORANGE
 
 
-def plan_chart(name: str, label: str, plan: pd.DataFrame, hurdle_rate: float) -> Chart:
+def plan_chart(name: str, label: str, plan: pd.DataFrame, hurdle_rate: float, show: Notation) -> Chart:
     """`plan` is a scenario's turnarounds.parquet."""
     figure, (path, returns) = canvas.new_figure(columns=2, height_in=3.6, width_ratios=(3, 2))
     steps, at_once = plan.iloc[:-1], plan.iloc[-1]
@@ -34,8 +35,8 @@ def plan_chart(name: str, label: str, plan: pd.DataFrame, hurdle_rate: float) ->
         canvas.annotate(path, ", ".join(f"{step:.0f}" for step in numbers), (x, y), (5, -8))
     path.set_xlim(canvas.from_zero([*capital, at_once["capital"]], 1000))
     path.set_ylim(canvas.from_zero([*saving, at_once["utility_saving"]], 1000, 0.12))
-    canvas.money_axis(path.xaxis, "Investment so far ($)", ticks=4)
-    canvas.money_axis(path.yaxis, "Utility saving ($/yr)")
+    canvas.money_axis(path.xaxis, show, show.money.title("Investment so far"), ticks=4)
+    canvas.money_axis(path.yaxis, show, show.yearly.title("Utility saving"))
 
     rois, places = np.array([*steps["marginal_roi"], at_once["roi"]], dtype=float), range(len(plan))
     bars = returns.bar(places, np.nan_to_num(rois), 0.7, color=[BLUE] * len(steps) + [ORANGE])
@@ -43,7 +44,7 @@ def plan_chart(name: str, label: str, plan: pd.DataFrame, hurdle_rate: float) ->
     for place in np.flatnonzero(plan["capital"].isna()):
         canvas.annotate(
             returns,
-            text.status(plan["status"][place]),
+            text.status(plan.iloc[place]),
             (place, 0),
             (0, 16),
             rotation=90,

@@ -1,11 +1,15 @@
 "use strict";
-const scenarios = document.getElementById("scenarios").tBodies[0];
+// Each row of a table is a tbody, which also holds the notes under it.
+const scenarios = document.getElementById("scenarios");
 const filter = document.getElementById("filter");
 const more = document.getElementById("more");
-const step = Number(more.dataset.step);
+const step = Number(more?.dataset.step);
 const collator = new Intl.Collator(undefined, { numeric: true });
 const searchText = new Map(
-  Array.from(scenarios.rows, (row) => [row, Array.from(row.cells, (cell) => cell.textContent).join("\t").toLowerCase()]),
+  Array.from(scenarios?.tBodies ?? [], (row) => [
+    row,
+    Array.from(row.querySelectorAll("td"), (cell) => cell.textContent).join("\t").toLowerCase(),
+  ]),
 );
 let limit = step;
 
@@ -13,7 +17,7 @@ let limit = step;
 function showScenarios() {
   const wanted = filter.value.trim().toLowerCase();
   let matches = 0;
-  for (const row of Array.from(scenarios.rows)) {
+  for (const row of Array.from(scenarios.tBodies)) {
     row.hidden = !searchText.get(row).includes(wanted) || ++matches > limit;
   }
   document.getElementById("count").textContent =
@@ -29,17 +33,19 @@ function sortKey(cell, isNumber) {
 
 // Empty cells go last in both directions.
 function sortBy(heading) {
-  const body = heading.closest("table").tBodies[0];
+  const table = heading.closest("table");
   const isNumber = heading.classList.contains("number");
   const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
   const compare = isNumber ? (a, b) => (a > b) - (a < b) : collator.compare;
-  const keyed = Array.from(body.rows, (row) => [sortKey(row.cells[heading.cellIndex], isNumber), row]);
+  const keyed = Array.from(table.tBodies, (row) => [sortKey(row.rows[0].cells[heading.cellIndex], isNumber), row]);
   keyed.sort(([a], [b]) => (a === null || b === null ? (a === null) - (b === null) : sign * compare(a, b)));
-  body.replaceChildren();
-  for (const [, row] of keyed) body.append(row);
+  const ends = [table.tHead, table.tFoot];
+  table.replaceChildren(ends[0]);
+  for (const [, row] of keyed) table.append(row);
+  if (ends[1]) table.append(ends[1]);
   for (const other of heading.parentElement.cells) other.removeAttribute("aria-sort");
   heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-  if (body === scenarios) showScenarios();
+  if (table === scenarios) showScenarios();
 }
 
 function openDesign(hash) {
@@ -48,16 +54,19 @@ function openDesign(hash) {
 }
 
 document.addEventListener("click", ({ target }) => {
-  if (target.closest("th")) sortBy(target.closest("th"));
+  if (target.closest("th")?.querySelector("button")) sortBy(target.closest("th"));
   if (target.closest("a")) openDesign(target.closest("a").hash);
 });
-filter.addEventListener("input", () => {
+filter?.addEventListener("input", () => {
   limit = step;
   showScenarios();
 });
-more.addEventListener("click", () => {
+more?.addEventListener("click", () => {
   limit *= 3;
   showScenarios();
 });
-showScenarios();
+window.addEventListener("beforeprint", () => {
+  for (const part of document.querySelectorAll("details.printed")) part.open = true;
+});
+if (scenarios) showScenarios();
 openDesign(location.hash);

@@ -1,0 +1,1 @@
+"""Tables, as the pages and workbooks show them."""
