@@ -1,35 +1,5 @@
-# Solve every scenario of the config's studies, then tabulate and draw each study.
-# config/README.md describes the config, and docs/cluster.md clusters and faults.
-
-from snakemake.utils import min_version
-
-min_version("9.27")
+# The rules come with henmodel, so that an upgrade reaches this folder. Add your own below them.
+from henmodel.study.locations import WORKFLOW
 
 
-report: "workflow/captions/workflow.rst"
-
-
-include: "workflow/rules/common.smk"
-include: "workflow/rules/solve.smk"
-include: "workflow/rules/aggregate.smk"
-include: "workflow/rules/report.smk"
-
-
-rule all:
-    default_target: True
-    input:
-        collect("results/{study}/report.html", study=sweep.studies),
-        # Snakemake would not remake a missing solve for a report that is there already.
-        sweep.solves(sweep.studies),
-
-
-onstart:
-    sweep.start()
-
-
-onsuccess:
-    sweep.finish()
-
-
-onerror:
-    sweep.finish()
+include: WORKFLOW

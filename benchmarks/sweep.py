@@ -2,8 +2,11 @@
 
 Each size is one study of five_stream over budgets, 10 fuel prices and 5 area costs. Solving it all would take
 hours, so only its first jobs really run. Each other job gets one of their networks, refined for itself.
+
+With --budgets, it times a sweep that is really solved.
 """
 
+import argparse
 import contextlib
 import io
 import json
@@ -15,13 +18,12 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.budgets import budget_table, sweep_budgets
+from benchmarks.measure import ROOT
+from benchmarks.run import former_checkout
 from henmodel.cli import main as henmodel
-from henmodel.network.assessment import assess
-from henmodel.network.baseline import Baseline
-from henmodel.network.economics import objective_weights
+from henmodel.engine.reoptimise import reoptimise
 from henmodel.network.solution import Solution
-from henmodel.refine.optimiser import Goal
-from henmodel.refine.refiner import refine
 from henmodel.results.render import status_of
 from henmodel.results.store import Result, read_result, write_result
 from henmodel.study.jobs import DONE, JOBS
@@ -89,10 +91,7 @@ def fill_other_jobs(solved: list[Result]) -> tuple[int, int]:
     for key, case in cases.items():
         budget = case.settings.limits.budget or 0.0
         nearest = min(solved, key=lambda result: abs(result.summary["capital"] - budget))
-        baseline = Baseline(case)
-        refined = refine(baseline, Goal(objective_weights(case)), [nearest.network or case.today])
-        rated = (assess(baseline, network) for network in (*refined, case.today))
-        best = max((one for one in rated if one and not one.faults), key=lambda one: one.merit)
+        best, *_ = reoptimise(case, [nearest.network or case.today])
         networks.add(best.network)
         write_result(JOBS / key, case, Solution(status_of(case, best), (best,)))
         (JOBS / key / DONE).touch()
@@ -113,14 +112,38 @@ def measure(size: int) -> list[str]:
     return [f"{scenarios:,}", *seconds, f"{peak_mb:,.0f} MB", f"{networks:,}", f"{report_mb:.1f} MB"]
 
 
-def main() -> None:
+def print_overheads(sizes: list[int]) -> None:
     # Started in the background, we would pass on an ignored Ctrl-C, and could not stop the sweep.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     print("|", " | ".join(COLUMNS), "|")
     print("|" + "---:|" * len(COLUMNS), flush=True)
-    for size in [int(argument) for argument in sys.argv[1:]] or SIZES:
+    for size in sizes:
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
             print("|", " | ".join(measure(size)), "|", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.sweep", description="What sweeps cost.")
+    add = parser.add_argument
+    add(
+        "sizes",
+        nargs="*",
+        type=int,
+        metavar="SCENARIOS",
+        help="sizes of the large sweep; 500 and 5000 by default",
+    )
+    add("--budgets", action="store_true", help="solve 20 budgets of crude_unit instead")
+    add("--against", metavar="REVISION", help="a git revision or a checkout that solves those too")
+    add("--cores", type=int, default=1, help="cores for those")
+    add("--folder", type=Path, default=ROOT / "results" / "benchmark", help="where those runs are kept")
+    arguments = parser.parse_args()
+    if not arguments.budgets:
+        print_overheads(arguments.sizes or list(SIZES))
+        return
+    folder, cores, former = arguments.folder.resolve() / "budgets", arguments.cores, None
+    if arguments.against:
+        former = sweep_budgets(former_checkout(arguments.against, folder.parent), folder / "former", cores)
+    print(*budget_table(sweep_budgets(ROOT, folder / "now", cores), former), sep="\n")
 
 
 if __name__ == "__main__":

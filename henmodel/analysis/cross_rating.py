@@ -10,6 +10,7 @@ import numpy as np
 
 from henmodel.analysis.admission import Admission
 from henmodel.analysis.grouping import (
+    Floats,
     conditions,
     group_numbers,
     groups,
@@ -59,7 +60,8 @@ class _Plant:
         admitted = self._admission.without(lambda each: structure_faults(each, network, rating, changes))
         ways = [(ks, list(pricing.ways_to_equip(network, rating, changes))) for ks, pricing in self._priced]
         for way in range(max(len(each) for _, each in ways)):
-            capital, drops_kpa = np.empty(self.size), {}
+            capital = np.empty(self.size)
+            drops_kpa: dict[str, Floats] = {}
             for positions, each in ways:
                 capital[positions], own_drops_kpa = each[min(way, len(each) - 1)]
                 for key, kpa in own_drops_kpa.items():

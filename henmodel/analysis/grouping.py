@@ -37,7 +37,7 @@ def group_numbers(grouped: list[list[int]]) -> Positions:
 
 def heat_balance(case: Case) -> Hashable:
     """A network's duties close the balances only in cases that share this."""
-    return tuple(
+    return frozenset(
         (period.name, name, stream.profile.positions[-1])
         for period in case.operating
         for name, stream in period.streams.items()

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +48,7 @@ class _Shared:
 
 def read_jobs(study: Study, job_folders: Mapping[str, Path]) -> list[JobResult]:
     """A missing or damaged folder is a failed job: it must not cost the others their results."""
-    case_files = cache(partial(CaseFiles.read, study.case_path))
+    case_files = cache(lambda: CaseFiles.read(study.case_path, study.scenarios[0].overrides))
     shared, jobs = _Shared(), []
     for scenario in study.scenarios:
         folder = Path(job_folders[scenario.id])

@@ -60,7 +60,7 @@ def networks_to_try(jobs: Sequence[JobResult], taken: Sequence[Network | None]) 
             if (
                 network
                 and layouts[k] not in seen
-                and list(network.by_period) == [p.name for p in job.case.operating]
+                and network.by_period.keys() == {p.name for p in job.case.operating}
             ):
                 seen.add(layouts[k])
                 fresh.append(network)

@@ -15,8 +15,12 @@ from henmodel.errors import InputError
 from henmodel.inputs.yaml_text import read_yaml
 from henmodel.study.axes import MAX_SCENARIOS, RANGE_KEYS, axis_values
 
-STUDY_KEYS = ("case", "set", "grid", "scenarios", "title", "notes", "published")
+STUDY_KEYS = ("case", "set", "grid", "scenarios", "title", "notes", "published", "what_ifs", "warm_starts")
+WHAT_IF_SETTINGS = ("flow", "fouling", "supply_c", "out_of_service", "prices")
+MOST_WHAT_IFS = 50
+READING_SETTINGS = ("columns", "encoding")
 FOLDER_NAME = re.compile(r"\w(?:[\w .+-]{0,58}[\w+-])?")
+WINDOWS_DEVICE = re.compile(r"(?:con|prn|aux|nul|(?:com|lpt)[0-9¹²³]) *(?:\..*)?", re.IGNORECASE)
 Overrides = dict[str, Any]
 
 
@@ -32,6 +36,8 @@ class Outline:
     title: str | None
     notes: str
     published: Path | None
+    what_ifs: dict[str, Overrides]
+    warm_starts: bool
 
     @property
     def size(self) -> int:
@@ -101,6 +107,8 @@ class _StudyReader:
     def read(self, typed: Any) -> Outline | None:
         if not FOLDER_NAME.fullmatch(self.name):
             self._fault("name", "it names a folder, so use up to 60 letters, digits, spaces and _ . + -")
+        elif WINDOWS_DEVICE.fullmatch(self.name):
+            self._fault("name", "it names a folder, and Windows keeps that name for a device; choose another")
         if not isinstance(typed, Mapping) or typed.get("case") is None:
             self._fault("case", "is missing; give the path of a case folder or workbook")
         if not isinstance(typed, Mapping):
@@ -108,13 +116,31 @@ class _StudyReader:
         self.faults += _unknown_keys(self.place, typed, STUDY_KEYS)
         case_path, published = self._path(typed, "case"), self._path(typed, "published")
         common, grid = self._settings("set", typed.get("set")), self._grid(typed.get("grid"))
-        named = self._named(typed.get("scenarios"))
+        named = self._named("scenarios", typed.get("scenarios"), "{tight: {dt_min: 5}}")
+        what_ifs, warm_starts = self._what_ifs(typed.get("what_ifs")), typed.get("warm_starts", True)
+        if not isinstance(warm_starts, bool):
+            self._fault("warm_starts", f"must be true or false, not {warm_starts}")
         title, notes = self._text(typed, "title"), self._text(typed, "notes") or ""
         for key in (key for key in grid if key in common):
             self._fault(f"grid, {key}", "is under `set` as well; keep one of the two")
+        for key in dict.fromkeys([*grid, *(key for own in named.values() for key in own)]):
+            if key.partition(".")[0] in READING_SETTINGS:
+                self._fault(key, "says how the case's files are read, so it belongs under `set`")
         if case_path is None:
             return None
-        return Outline(self.name, self.place, case_path, common, grid, named, title, notes, published)
+        return Outline(
+            self.name,
+            self.place,
+            case_path,
+            common,
+            grid,
+            named,
+            title,
+            notes,
+            published,
+            what_ifs,
+            warm_starts,
+        )
 
     def _fault(self, key: str, cause: str) -> None:
         self.faults.append(f"{self.place}, {key}: {cause}")
@@ -157,21 +183,31 @@ class _StudyReader:
                 self._fault(f"grid, {key}", str(error))
         return grid
 
-    def _named(self, typed: Any) -> dict[str, Overrides]:
+    def _named(self, key: str, typed: Any, example: str) -> dict[str, Overrides]:
         if isinstance(typed, list) and all(isinstance(item, Mapping) and "name" in item for item in typed):
             entries = [(item["name"], {k: v for k, v in item.items() if k != "name"}) for item in typed]
         elif typed is None or isinstance(typed, Mapping):
             entries = list((typed or {}).items())
         else:
-            self._fault("scenarios", "must hold names with their settings, as in {tight: {dt_min: 5}}")
+            self._fault(key, f"must hold names with their settings, as in {example}")
             return {}
         named = {}
         for name, settings in entries:
             if str(name) in named:
-                self._fault("scenarios", f"names {name} twice")
+                self._fault(key, f"names {name} twice")
             under_set = isinstance(settings, Mapping) and set(settings) == {"set"}
-            named[str(name)] = self._settings(f"scenario {name}", settings["set"] if under_set else settings)
+            named[str(name)] = self._settings(f"{key}, {name}", settings["set"] if under_set else settings)
         return named
+
+    def _what_ifs(self, typed: Any) -> dict[str, Overrides]:
+        what_ifs = self._named("what_ifs", typed, "{turndown: {flow: 0.8}}")
+        if len(what_ifs) > MOST_WHAT_IFS:
+            self._fault("what_ifs", f"lists {len(what_ifs):,}, but a study takes at most {MOST_WHAT_IFS}")
+        for name, settings in what_ifs.items():
+            for key in (key for key in settings if key.partition(".")[0] not in WHAT_IF_SETTINGS):
+                cause = f"a what-if changes only how the plant runs: {', '.join(WHAT_IF_SETTINGS)}"
+                self._fault(f"what_ifs, {name}, {key}", cause)
+        return what_ifs
 
 
 def _dotted(tree: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

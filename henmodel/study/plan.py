@@ -3,8 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,7 @@ from henmodel.results.files import digest
 from henmodel.study.axes import canonical
 from henmodel.study.config import Scenario, Study
 from henmodel.study.jobs import job_key
-from henmodel.study.outline import FOLDER_NAME, Outline, folder_key, read_outlines
+from henmodel.study.outline import FOLDER_NAME, WINDOWS_DEVICE, Outline, folder_key, read_outlines
 
 
 @dataclass(frozen=True)
@@ -29,14 +28,16 @@ class PlannedStudy:
 
 
 @dataclass(frozen=True)
-class Plan:
+class SweepPlan:
     studies: dict[str, PlannedStudy]
     cases: dict[str, Case]
     """What each job solves, by its key."""
     warnings: tuple[str, ...]
+    starts: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """For each job that is to start from others' networks, their keys."""
 
 
-def make_plan(config_files: Sequence[Path]) -> Plan:
+def make_plan(config_files: Sequence[Path]) -> SweepPlan:
     """Raises one InputError with the faults of every study and scenario."""
     planner = _Planner()
     outlines = read_outlines(config_files, planner.faults)
@@ -44,24 +45,23 @@ def make_plan(config_files: Sequence[Path]) -> Plan:
     if planner.faults:
         raise InputError(*dict.fromkeys(planner.faults))
     warnings = [
-        f"{file}: it was read as Windows-1252; if a name or title looks wrong, save it as UTF-8"
+        f"{file}: it was read as {guess}; if a name or title looks wrong, save it as UTF-8"
         for file in config_files
-        if read_text(file, MAX_YAML_BYTES).code_page_assumed
+        if (guess := read_text(file, MAX_YAML_BYTES).guessed_encoding)
     ]
     warnings += (warning for case in planner.cases.values() for warning in case.warnings)
-    return Plan(studies, planner.cases, tuple(dict.fromkeys(warnings)))
+    return SweepPlan(studies, planner.cases, tuple(dict.fromkeys(warnings)))
 
 
 class _Planner:
     def __init__(self) -> None:
         self.faults: list[str] = []
         self.cases: dict[str, Case] = {}
-        self.read_case = cache(CaseFiles.read)
         self.solver_faults: dict[str, tuple[str, ...]] = {}
 
     def study(self, outline: Outline) -> PlannedStudy | None:
         try:
-            files = self.read_case(outline.case_path)
+            files = CaseFiles.read(outline.case_path, outline.common)
         except HenmodelError as error:
             self.faults += error.faults
             return None
@@ -85,8 +85,17 @@ class _Planner:
             self.faults.append(
                 f"{outline.place}: two scenarios' names differ only in letter case; rename one"
             )
-        texts = outline.title, outline.notes, outline.published
-        return PlannedStudy(Study(outline.name, outline.case_path, axes, tuple(scenarios), *texts), jobs)
+        for scenario in scenarios[:1]:
+            self._check_what_ifs(outline, files, scenario)
+        extras = outline.title, outline.notes, outline.published, outline.what_ifs, outline.warm_starts
+        return PlannedStudy(Study(outline.name, outline.case_path, axes, tuple(scenarios), *extras), jobs)
+
+    def _check_what_ifs(self, outline: Outline, files: CaseFiles, scenario: Scenario) -> None:
+        for name, settings in outline.what_ifs.items():
+            try:
+                files.case(scenario.overrides | settings)
+            except HenmodelError as error:
+                self.faults += (f"{outline.place}, what_ifs, {name}: {fault}" for fault in error.faults)
 
     def _valid_case(self, files: CaseFiles, overrides: Mapping[str, Any]) -> Case:
         case = files.case(overrides)
@@ -117,7 +126,7 @@ def _where(outline: Outline, labels: Sequence[str]) -> str:
 def _scenario_id(name: str | None, own: Mapping[str, Any]) -> str:
     if name is None:
         return "s" + digest(canonical(own).encode())[:11]
-    if FOLDER_NAME.fullmatch(name):
+    if FOLDER_NAME.fullmatch(name) and not WINDOWS_DEVICE.fullmatch(name):
         return name
     readable = "_".join(re.findall(r"\w+", name))[:40]
     return f"{readable or 's'}-{digest(name.encode())[:8]}"

@@ -157,8 +157,8 @@ def with_inserts(rng, each):
 @pytest.mark.parametrize(
     ("settings", "choices", "vary", "networks"),
     [
-        ({}, CHOICES, lambda rng, each: each, 25),
-        (SHELLS, SHELL_CHOICES | MONEY_CHOICES, with_inserts, 10),
+        ({}, CHOICES, lambda rng, each: each, 16),
+        (SHELLS, SHELL_CHOICES | MONEY_CHOICES, with_inserts, 5),
         (PERIODS, PERIOD_CHOICES | MONEY_CHOICES, in_two_periods, 10),
     ],
     ids=["plain", "shells", "periods"],

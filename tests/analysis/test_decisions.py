@@ -109,7 +109,7 @@ def test_the_ceilings_gap_is_that_of_the_network_taken(tmp_path):
     aggregate(study, jobs, tmp_path / "study")
     table = read_study(tmp_path / "study").scenarios
     assert list(table.ceiling) == approx(100_000, math.nan)
-    assert list(table.ceiling_gap) == approx(1 - 82_100 / 100_000, math.nan)
+    assert list(table.ceiling_gap) == approx(100_000 / 82_100 - 1, math.nan)
 
 
 def test_what_ifs_show_the_saving_that_survives(tmp_path):

@@ -30,14 +30,15 @@ def networks(folder):
 def test_a_group_on_slurm_finds_the_local_networks(tmp_path):
     local, cluster = (StudyFolder(tmp_path / name, real_solver=True) for name in ("local", "étude 2"))
     for folder in (local, cluster):
-        folder.configure(a=[2000, 2500, None])
+        folder.configure(a=[2000, 2250, 2500, None])
     local.snakemake("--until", "solve_scenario")
     output = cluster.snakemake(*ON_SLURM, "--groups", "solve_scenario=short", "--group-components", "short=3")
 
-    assert output.count("submitted with SLURM jobid") == 1
+    assert output.count("submitted with SLURM jobid") == 3  # the two ends, then those between them together
+    assert "Nothing to be done" in cluster.snakemake("--dry-run")
     assert set(cluster.statuses("a").values()) == {"solved"}
     assert networks(cluster) == networks(local)
-    assert len(set(networks(local).values())) == 3
+    assert len(set(networks(local).values())) == 4
     assert (cluster.path / "results" / "a" / "report.html").exists()
 
 

@@ -36,15 +36,14 @@ class StudyFolder:
         self.path = path
         write_plant(path / "plant")
         shutil.copy(ROOT / "Snakefile", path)
-        for part in ("workflow", "profiles"):
-            shutil.copytree(ROOT / part, path / part)
+        shutil.copytree(ROOT / "profiles", path / "profiles")
         (path / "config").mkdir()
         self.env = os.environ | {"PYTHONPATH": str(ROOT) if real_solver else f"{ROOT}{os.pathsep}{STAND_IN}"}
         self.fail({})
 
-    def configure(self, file="config/config.yaml", **budgets_by_study):
+    def configure(self, file="config/config.yaml", warm_starts=True, **budgets_by_study):
         studies = {
-            name: {"case": "plant", "grid": {"limits.budget": budgets}}
+            name: {"case": "plant", "grid": {"limits.budget": budgets}, "warm_starts": warm_starts}
             for name, budgets in budgets_by_study.items()
         }
         (self.path / file).write_text(json.dumps({"studies": studies}))
@@ -85,6 +84,10 @@ class StudyFolder:
     def solved_budgets(self):
         return sorted(solve["budget"] for solve in self.solves())
 
+    def starts(self):
+        """By budget, how many distinct networks its last solve was given."""
+        return {solve["budget"]: solve["starts"] for solve in self.solves()}
+
     def rows(self, study):
         rows = pq.read_table(self.path / "results" / study / "scenarios.parquet").to_pylist()
         return {row["limits.budget"]: row for row in rows}
@@ -94,7 +97,7 @@ class StudyFolder:
 
 
 def wait_until(condition):
-    give_up = time.monotonic() + 300
+    give_up = time.monotonic() + 120
     while not condition():
         assert time.monotonic() < give_up
         time.sleep(0.05)

@@ -111,7 +111,7 @@ def test_one_scenario_is_one_job_however_it_is_typed(keys):
 def test_a_config_saved_on_windows(encoding):
     plan = plan_of("studies:\r\n  Rohöl:\r\n    case: .\\plant\r\n", encoding)
     assert [scenario.id for scenario in plan.studies["Rohöl"].study.scenarios] == ["base"]
-    assert any("read as Windows-1252" in warning for warning in plan.warnings) == (encoding == "cp1252")
+    assert any("save it as UTF-8" in warning for warning in plan.warnings) == (encoding == "cp1252")
 
 
 def test_a_grown_grid_keeps_its_ids_and_jobs():
@@ -121,11 +121,12 @@ def test_a_grown_grid_keeps_its_ids_and_jobs():
 
 
 def test_any_name_gives_a_folder_inside_the_study():
-    names = ["../up", "a/b", "a\\\\b", "<b>", "{x}", "dear fuel", "001"]
+    names = ["../up", "a/b", "a\\\\b", "<b>", "{x}", "dear fuel", "001", "AUX", "nul.txt"]
     scenarios = planned("scenarios: {" + ", ".join(f'"{name}": {{}}' for name in names) + "}").study.scenarios
     assert [s.name for s in scenarios] == [name.replace("\\\\", "\\") for name in names]
     assert len({s.id for s in scenarios}) == len(names)
     assert all(set(s.id).isdisjoint("/\\<{.") for s in scenarios)
+    assert {"AUX", "nul.txt"}.isdisjoint(s.id for s in scenarios)
 
 
 def test_editing_a_case_file_changes_the_job_but_a_comment_does_not():
@@ -147,7 +148,7 @@ def test_editing_the_model_changes_the_job_but_editing_plots_does_not():
         return subprocess.check_output([sys.executable, "-c", code], text=True).split()
 
     start, plots, model = map(
-        hashes_after_editing, ("notes.txt", "henmodel/report/build.py", "henmodel/milp/model.py")
+        hashes_after_editing, ("notes.txt", "henmodel/report/build.py", "henmodel/milp/__init__.py")
     )
     assert start[0] == plots[0] != model[0]
     assert start[1] != plots[1] == model[1]
@@ -191,6 +192,16 @@ def test_all_faults_come_at_once_and_each_once():
     ("text", "cause"),
     [
         ("", "needs `studies:`"),
+        ("studies: {Con: {case: plant}}", "Windows keeps that name"),
+        ("studies: {lpt1.old: {case: plant}}", "Windows keeps that name"),
+        ("studies: {a: {case: plant, warm_starts: 3}}", "warm_starts: must be true or false"),
+        ("studies: {a: {case: plant, what_ifs: [0.8]}}", "what_ifs: must hold names"),
+        (
+            "studies: {a: {case: plant, what_ifs: {x: {dt_min: 5}}}}",
+            "what_ifs, x, dt_min: a what-if changes only",
+        ),
+        ("studies: {a: {case: plant, what_ifs: {x: {fouling.Q: 1}}}}", "what_ifs, x: fouling.Q"),
+        ("studies: {a: {case: plant, grid: {encoding: [cp1250, cp1252]}}}", "belongs under `set`"),
         ("studies: [a]", "needs `studies:`"),
         ("studies:\n  a: {case: plant}\n  a: {case: plant}", "line 3: a is already given on line 2"),
         ("studies: {a: {case: plant, set: {limits.budget: 1, limits: {budget: 2}}}}", "limits.budget twice"),

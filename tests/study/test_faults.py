@@ -18,7 +18,7 @@ from tests.study.folders import StudyFolder, wait_until
 
 def test_failed_scenarios_are_rows_and_only_they_are_retried(tmp_path):
     folder = StudyFolder(tmp_path)
-    folder.configure(a=[1, 2, 3, 4, 5, 6])
+    folder.configure(a=[1, 2, 3, 4, 5, 6], warm_starts=False)
     folder.fail({2: "infeasible", 3: "raise", 4: "segfault", 5: "out_of_memory", 6: "job_killed"})
     output = folder.snakemake()
 
@@ -92,17 +92,34 @@ def one_job(tmp_path, monkeypatch):
     return folder, *plan.cases
 
 
+def supervised(folder, key, preparation):
+    """The job's result. It has 100 s, which is less than an idle worker or a hung solve would take."""
+    code = (
+        "import multiprocessing, signal, henmodel.study.resources as r, henmodel.results.job; "
+        f"import henmodel.cli as c; {preparation}; c.main(['step', 'solve', '{key}'])"
+    )
+    subprocess.run([sys.executable, "-c", code], env=folder.env, check=True, timeout=100)
+    assert not any(psutil.pid_exists(solve["pid"]) for solve in folder.solves())
+    return read_result(JOBS / key)
+
+
 def test_an_overrun_is_stopped_and_recorded(one_job):
     folder, key = one_job
     folder.fail({1: "hang"})
-    code = (
-        "import henmodel.study.resources as r, henmodel.results.job, henmodel.cli as c; "
-        f"r.GRACE_S = 1; c.main(['step', 'solve', '{key}'])"
-    )
-    subprocess.run([sys.executable, "-c", code], env=folder.env, check=True, timeout=100)
-    result = read_result(JOBS / key)
+    result = supervised(folder, key, "r.GRACE_S = 1")
     assert (result.status, "overran" in result.summary["message"]) == ("error", True)
-    assert not any(psutil.pid_exists(solve["pid"]) for solve in folder.solves())
+
+
+@pytest.mark.parametrize(("leftover", "grace_s"), [("idle_workers", 1000), ("hang_at_exit", 3)])
+def test_what_a_finished_solve_leaves_running_does_not_cost_its_result(one_job, leftover, grace_s):
+    folder, key = one_job
+    folder.fail({1: leftover})
+    assert supervised(folder, key, f"r.GRACE_S = {grace_s}").status == "unchanged"
+
+
+def test_a_job_needs_neither_fork_nor_sigkill(one_job):
+    as_on_windows = "multiprocessing.set_start_method('spawn'); del signal.SIGKILL"
+    assert supervised(*one_job, as_on_windows).status == "unchanged"
 
 
 def test_a_disk_that_takes_no_more_leaves_a_message_and_no_result(one_job):

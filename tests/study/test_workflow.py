@@ -52,6 +52,30 @@ def test_only_what_a_change_affects_is_solved(tmp_path):
     assert not (study / "marginal_roi.png").exists()
 
 
+def test_points_start_from_those_solved_first_and_a_grown_grid_keeps_them(tmp_path):
+    folder = StudyFolder(tmp_path)
+    folder.configure(a=[1, 2, 3])
+    folder.fail({3: "raise"})
+    folder.tabulate("a")
+    assert folder.starts() == {1: 0, 3: 0, 2: 1}
+    assert [row["started_from"] for row in folder.rows("a").values()] == [0, 1, 0]
+
+    assert "Nothing to be done" in folder.tabulate("a")
+
+    # In this grid, 2 is one of the first points and 1 is not.
+    folder.configure(a=[0, 1, 1.5, 2])
+    folder.tabulate("a")
+    assert folder.solved_budgets() == [0, 1, 1.5, 2, 3]
+    assert folder.rows("a")[1.5]["started_from"] == 2
+
+    # A point that lacked a start gets it once the failed one is solved.
+    folder.fail({})
+    folder.configure(a=[1, 2, 3])
+    folder.run("henmodel", "retry")
+    folder.snakemake("--until", "solve_scenario")
+    assert [solve["budget"] for solve in folder.solves()[5:]] == [3, 2]
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"), [((), "scenario limits.budget=-1"), (("--config", "budget=1"), "--configfile")]
 )

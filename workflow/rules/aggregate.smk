@@ -12,7 +12,8 @@ rule aggregate_study:
         conda_environment
     resources:
         mem_mb=2000,
+        python=python,
     params:
         version=lambda wildcards: sweep.tables_version(wildcards.study),
     shell:
-        "python3 -m henmodel step aggregate {wildcards.study:q} 2>&1 | tee {log:q} >&2"
+        "{resources.python:q} -m henmodel step aggregate {wildcards.study:q} --log {log:q}"

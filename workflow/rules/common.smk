@@ -1,4 +1,5 @@
 import re
+import sys
 
 from snakemake.settings.types import DeploymentMethod
 
@@ -6,12 +7,15 @@ from henmodel.study.jobs import DONE, JOBS, LOG
 from henmodel.study.resources import SOLVE_ATTEMPTS, memory_mb, runtime_minutes
 from henmodel.study.sweep import Sweep
 
-sweep = Sweep(workflow)
+sweep = Sweep(workflow, warm_starts=True)
+uses_conda = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+# The rules take this as a resource: a parameter would have everything solved again when Python moves.
+python = "python" if uses_conda else sys.executable
 
 
 def conda_environment(wildcards):
     """The one that environment.yml makes. Naming it without --sdm conda would still call conda."""
-    return "henmodel" if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method else None
+    return "henmodel" if uses_conda else None
 
 
 wildcard_constraints:

@@ -31,7 +31,8 @@ rule report_study:
         conda_environment
     resources:
         mem_mb=2000,
+        python=python,
     params:
         version=lambda wildcards: sweep.report_version(wildcards.study),
     shell:
-        "python3 -m henmodel step report {wildcards.study:q} 2>&1 | tee {log:q} >&2"
+        "{resources.python:q} -m henmodel step report {wildcards.study:q} --log {log:q}"

@@ -1,11 +1,13 @@
 rule solve_scenario:
     """One distinct scenario. `job` is a hash of its case, its settings and the model's code."""
+    input:
+        lambda wildcards: ancient(sweep.waits_for(wildcards.job)),
     output:
-        f"{JOBS}/{{job}}/{DONE}",
+        f"{JOBS.as_posix()}/{{job}}/{DONE}",
     log:
-        f"{JOBS}/{{job}}/{LOG}",
+        f"{JOBS.as_posix()}/{{job}}/{LOG}",
     benchmark:
-        f"{JOBS}/{{job}}/benchmark.tsv"
+        f"{JOBS.as_posix()}/{{job}}/benchmark.tsv"
     # Inside a cluster job, a retry would get no more memory or time.
     retries: SOLVE_ATTEMPTS if workflow.is_main_process else 0
     conda:
@@ -16,5 +18,6 @@ rule solve_scenario:
         runtime=lambda wildcards, attempt: runtime_minutes(sweep.case(wildcards.job), attempt),
         # As text, because a group would add up a number.
         attempt=lambda wildcards, attempt: f"--attempt={attempt}",
+        python=python,
     shell:
-        "python3 -m henmodel step solve {wildcards.job} --threads={threads} {resources.attempt}"
+        "{resources.python:q} -m henmodel step solve {wildcards.job} --threads={threads} {resources.attempt}"

@@ -5,11 +5,21 @@ import os
 import resource
 import signal
 import sys
+import threading
 import time
 import types
 from pathlib import Path
 
+
+def leave_idle_workers():
+    from joblib import Parallel, delayed
+
+    Parallel(2)(delayed(abs)(k) for k in range(2))
+
+
 FAULTS = {
+    "idle_workers": leave_idle_workers,
+    "hang_at_exit": lambda: threading.Thread(target=time.sleep, args=(300,)).start(),
     "raise": lambda: 1 / 0,
     "segfault": lambda: os.kill(os.getpid(), signal.SIGSEGV),
     "out_of_memory": lambda: os.kill(os.getpid(), signal.SIGKILL),
@@ -18,7 +28,7 @@ FAULTS = {
 }
 
 
-def solve_case(case, progress=None):
+def solve_case(case, progress=None, starts=()):
     from henmodel.network.assessment import assess
     from henmodel.network.baseline import Baseline
     from henmodel.network.solution import Solution
@@ -28,7 +38,7 @@ def solve_case(case, progress=None):
     seen = {"budget": budget, "pid": os.getpid(), "threads": case.settings.solver.threads, **os.environ}
     wanted = ("budget", "pid", "threads", "OPENBLAS_NUM_THREADS", "SLURM_JOB_ID")
     with open("solves.jsonl", "a") as solves:
-        solves.write(json.dumps({key: seen.get(key) for key in wanted}) + "\n")
+        solves.write(json.dumps({key: seen.get(key) for key in wanted} | {"starts": len(starts)}) + "\n")
     faults = dict(json.loads(Path("faults.json").read_text()))
     fault = faults.get(budget)
     if fault == "infeasible":
@@ -40,5 +50,9 @@ def solve_case(case, progress=None):
 
 if "henmodel.refine" in sys.orig_argv:  # the stand-in has no kernels to compile
     os._exit(0)
-sys.modules["henmodel.engine.scenario"] = types.ModuleType("henmodel.engine.scenario")
-sys.modules["henmodel.engine.scenario"].solve_case = solve_case
+for module, functions in {
+    "henmodel.engine.scenario": {"solve_case": solve_case},
+    "henmodel.engine.reoptimise": {"reoptimise": lambda case, networks: []},
+}.items():
+    sys.modules[module] = types.ModuleType(module)
+    vars(sys.modules[module]).update(functions)

@@ -1,0 +1,35 @@
+# Solve every scenario of the config's studies, then tabulate and draw each study.
+# config/README.md describes the config, and docs/cluster.md clusters and faults.
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+report: "captions/workflow.rst"
+
+
+include: "rules/common.smk"
+include: "rules/solve.smk"
+include: "rules/aggregate.smk"
+include: "rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        collect("results/{study}/report.html", study=sweep.studies),
+        # Snakemake would not remake a missing solve for a report that is there already.
+        sweep.solves(sweep.studies),
+
+
+onstart:
+    sweep.start()
+
+
+onsuccess:
+    sweep.finish()
+
+
+onerror:
+    sweep.finish()
