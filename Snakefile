@@ -3,3 +3,9 @@ from henmodel.study.locations import WORKFLOW
 
 
 include: WORKFLOW
+
+
+rule all:
+    default_target: True
+    input:
+        rules.studies.input,

@@ -15,8 +15,7 @@ include: "rules/aggregate.smk"
 include: "rules/report.smk"
 
 
-rule all:
-    default_target: True
+rule studies:
     input:
         collect("results/{study}/report.html", study=sweep.studies),
         # Snakemake would not remake a missing solve for a report that is there already.
