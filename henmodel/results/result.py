@@ -162,7 +162,9 @@ class Result(NetworkTables):
     def warnings(self) -> tuple[str, ...]:
         """What to doubt in the design. Those about its input are the case's."""
         show = Notation.of(self.case.settings, ascii_only=True)
-        return tuple(doubts(self.baseline, self.rows("exchangers"), self.rows("streams"), show))
+        own = doubts(self.baseline, self.rows("exchangers"), self.rows("streams"), show)
+        steps = enumerate(self.turnarounds, 1)
+        return (*own, *(f"turnaround {k}: {doubt}" for k, step in steps for doubt in step.warnings))
 
     @cached_property
     def assessment(self) -> Assessment | None:

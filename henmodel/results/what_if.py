@@ -8,6 +8,7 @@ from typing import Any
 from henmodel.case.case import Case
 from henmodel.errors import InputError
 from henmodel.inputs.load import CaseFiles, with_settings
+from henmodel.inputs.settings.idle import NO_EFFECT
 from henmodel.inputs.settings.typed import first_key
 from henmodel.network.succession import on_network_of
 from henmodel.results.simulated import simulate_to_result
@@ -15,6 +16,22 @@ from henmodel.results.store import RECORD, Result, read_result
 
 # The base is the plant without these overrides. Any other, such as `existing_area`, says what the plant is.
 CONDITIONS = ("flow", "supply_c", "fouling", "out_of_service", "periods", "prices", "emissions", "capacities")
+_OF_DESIGN_ONLY = (
+    "objective solver intervals alternatives turnarounds zones forbidden required pinned splittable "
+    "keep_order strict_order"
+).split()
+
+
+def _warned(case: Case, overrides: Mapping[str, Any]) -> Case:
+    """Of the limits and costs, a simulation reads only those of pressure, and what fixes the shells."""
+
+    def is_idle(key: str) -> bool:
+        is_read = any(word in str(key) for word in ("pressure_drop", "pump", "min_ft", "overshoot"))
+        is_term = first_key(key) in ("limits", "costs") and not isinstance(overrides[key], Mapping)
+        return first_key(key) in _OF_DESIGN_ONLY or (is_term and not is_read)
+
+    idle = [f"{key}: {NO_EFFECT} on a simulation, which builds nothing" for key in filter(is_idle, overrides)]
+    return replace(case, warnings=(*case.warnings, *idle))
 
 
 def _of_design(result: Result, overrides: Mapping[str, Any]) -> Result:
@@ -24,7 +41,7 @@ def _of_design(result: Result, overrides: Mapping[str, Any]) -> Result:
     scenario = with_settings(
         result.case, {**{k: v for k, v in overrides.items() if k not in idle}, "turnarounds": []}
     )
-    case = on_network_of(scenario, built)
+    case = _warned(on_network_of(scenario, built), overrides)
     own = {"out_of_service": with_settings(built, idle).settings.out_of_service}
     return simulate_to_result(
         built, replace(case, settings=case.settings.model_copy(update=own)), is_design=True
@@ -50,4 +67,4 @@ def what_if(plant: Case | Result | str | Path, overrides: Mapping[str, Any]) -> 
             base = case.as_surveyed()
     if not case.is_retrofit:
         raise InputError(f"{case.name}: it has no exchangers to simulate; solve it, and simulate the result")
-    return simulate_to_result(base, case, is_design=False)
+    return simulate_to_result(base, _warned(case, overrides), is_design=False)

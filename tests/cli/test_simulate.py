@@ -36,6 +36,11 @@ def test_an_exchanger_that_is_out_for_cleaning_keeps_its_row():
     assert result.summary["utility_saving"] == pytest.approx(-800 * 110)
 
 
+def test_a_setting_that_only_a_design_reads_is_named():
+    (warning,) = henmodel.simulate(PAIR, {"limits.budget": 5, "prices.steam": 50}).case.warnings
+    assert warning.startswith("limits.budget: it has no effect on a simulation")
+
+
 def test_a_warmer_supply_recovers_more():
     assert duties(henmodel.simulate(PAIR, {"supply_c.H": 220}))["E1"] == pytest.approx(900)
 

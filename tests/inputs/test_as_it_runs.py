@@ -155,6 +155,24 @@ def test_a_setting_without_effect_is_named(tmp_path, key, value, why):
     assert warning.startswith(f"{key}: it has no effect") and why in warning
 
 
+@pytest.mark.parametrize(
+    ("cause", "key", "value", "why"),
+    [
+        ({"limits.reduce_fraction": 0}, "costs.area_reduction", 5, "limits.reduce_fraction is 0"),
+        ({"forbidden": [["H", "C"]]}, "limits.per_match.H.C.min_duty_kw", 5, "H to C is forbidden"),
+        ({"pinned": ["E1"]}, "costs.per_exchanger.E1.relocation", 5, "E1 may not be moved"),
+        ({"pinned": ["E1"]}, "costs.per_exchanger.E1.removal", 5, "E1 may not be removed"),
+        ({"splittable": []}, "limits.overshoot_k", 5, "no stream may be split"),
+        ({"limits.new_splits": 0}, "splittable", ["H"], "no stream may be split"),
+        ({"limits.new_exchangers": 0, "costs.new_shell": 1}, "costs.new_unit", 5, "new_exchangers is 0"),
+    ],
+)
+def test_an_override_that_another_setting_rules_out_is_named(tmp_path, cause, key, value, why):
+    assert load(tmp_path, {key: value}).warnings == ()
+    (warning,) = load(tmp_path, {**cause, key: value}).warnings
+    assert warning.startswith(f"{key}: it has no effect") and why in warning
+
+
 def test_a_new_design_has_nothing_to_relocate(tmp_path):
     (warning,) = load(tmp_path, {"limits.relocations": 2}, exchangers=None).warnings
     assert warning.startswith("limits.relocations: it has no effect on a new design")

@@ -118,6 +118,11 @@ def test_a_period_must_be_fit_to_name_a_folder(tmp_path, name):
     assert faults(tmp_path, {"periods": {name: {"weight": 1}}})[0].startswith("periods.")
 
 
+@pytest.mark.parametrize("overrides", [{"periods": {"0.8": {"weight": 1}}}, {"periods.0.8.weight": 1}])
+def test_a_dot_in_the_name_of_a_period_is_not_taken_for_a_key(tmp_path, overrides):
+    assert faults(tmp_path, overrides)[0].startswith("""periods.0.8: "0.8" can't be the name of a folder""")
+
+
 def test_periods_that_differ_only_in_case_or_are_too_many_are_refused(tmp_path):
     (fault,) = faults(tmp_path, {"periods": {"a": {"weight": 0.5}, "A": {"weight": 0.5}}})
     assert "share a folder" in fault

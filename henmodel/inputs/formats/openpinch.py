@@ -210,6 +210,6 @@ def adapt(place: str, tables: Tables, options: Options, findings: Findings) -> d
     implied = {
         key: value for key, names in _SETTINGS.items() if (value := _option(options, *names)) is not None
     }
-    if "economics.interest" in implied:
+    if implied.get("economics.interest"):
         implied["economics.annualise"] = "annuity"
     return {"dt_min": 2 * (default_k or DEFAULT_CONTRIBUTION_K), **implied, **_period_weights(options)}

@@ -25,6 +25,7 @@ def _anywhere(section: str, leaves: str) -> list[KeyPath]:
 _INSERT_TERMS = [*_anywhere("costs", "inserts inserts_per_m2"), ("limits", "inserts")]
 _INSERT_FACTORS = _keys("inserts.h_factor inserts.dp_factor")
 _ADDITION_COSTS = _anywhere("costs", "area_addition added_area_per_m2")
+_REDUCTION_COSTS = _anywhere("costs", "area_reduction reduced_area_per_m2")
 _RELOCATION_COSTS = [*_anywhere("costs", "relocation"), *_keys("costs.per_exchanger.*.relocation_to.*.*")]
 
 
@@ -75,8 +76,8 @@ def _of_the_plant(case: Case) -> Reasons:
     if not case.is_retrofit:
         keys = _keys("existing_area balance_tolerance yearly_prices.* limits.relocations limits.removals")
         keys += _anywhere("limits", "repiped add_fraction reduce_fraction new_shells")
-        keys += _anywhere("costs", "area_reduction reduced_area_per_m2 removal repiping")
-        keys += [*_ADDITION_COSTS, *_RELOCATION_COSTS, *_INSERT_TERMS, *_INSERT_FACTORS]
+        keys += _anywhere("costs", "removal repiping")
+        keys += [*_ADDITION_COSTS, *_REDUCTION_COSTS, *_RELOCATION_COSTS, *_INSERT_TERMS, *_INSERT_FACTORS]
         yield keys, " on a new design, which has no existing exchangers"
     if len(case.periods) < 2:
         yield _anywhere("costs", "bypass"), " without two or more periods"
@@ -98,8 +99,29 @@ def _of_the_plant(case: Case) -> Reasons:
     yield from _of_streams(case)
 
 
+def _of_the_lists(case: Case) -> Reasons:
+    settings = case.settings
+    for hot, cold in settings.forbidden:
+        keys = [(section, "per_match", hot, cold, "*") for section in ("costs", "limits")]
+        keys.append(("costs", "per_exchanger", "*", "relocation_to", hot, cold))
+        yield keys, f", as {hot} to {cold} is forbidden"
+    for name in case.hardware:
+        own = ("costs", "per_exchanger", name)
+        if not case.may_relocate(name):
+            yield [(*own, "relocation"), (*own, "relocation_to", "*", "*")], f", as {name} may not be moved"
+        if not case.may_remove(name):
+            yield [(*own, "removal")], f", as {name} may not be removed"
+        if not case.may_take_inserts(name):
+            yield [(*own, "inserts"), (*own, "inserts_per_m2")], f", as {name} can take no inserts"
+    if not any(map(case.may_split, case.streams)):
+        keys = _keys("costs.split")
+        if not any(case.today.branches().values()):
+            keys += _keys("isothermal_mixing limits.overshoot_k")
+        yield keys + _keys("splittable") * bool(settings.splittable), ", as no stream may be split"
+
+
 def _of_the_limits(case: Case) -> Reasons:
-    limits = case.settings.limits
+    settings, limits = case.settings, case.settings.limits
     for keys, limit in (
         (_RELOCATION_COSTS, "relocations"),
         (_anywhere("costs", "removal"), "removals"),
@@ -108,9 +130,15 @@ def _of_the_limits(case: Case) -> Reasons:
     ):
         if getattr(limits, limit) == 0:
             yield keys, f" while limits.{limit} is 0"
-    own_fractions = (own.add_fraction for own in (*case.hardware.values(), *limits.per_exchanger.values()))
-    if limits.add_fraction == 0 and not any(own_fractions):
-        yield _ADDITION_COSTS, " while limits.add_fraction is 0"
+    owns = (*case.hardware.values(), *limits.per_exchanger.values())
+    for keys, limit in ((_ADDITION_COSTS, "add_fraction"), (_REDUCTION_COSTS, "reduce_fraction")):
+        if getattr(limits, limit) == 0 and not any(getattr(own, limit) for own in owns):
+            yield keys, f" while limits.{limit} is 0"
+    if limits.new_exchangers == 0 and settings.costs.new_shell is not None:
+        yield _anywhere("costs", "new_unit"), " while limits.new_exchangers is 0"
+    if not (case.is_retrofit or settings.economics.annualise == "annuity"):
+        yield _keys("economics.interest"), " on a new design, unless economics.annualise is annuity"
+    yield from _of_the_lists(case)
 
 
 def _first_reason(path: KeyPath, reasons: list[tuple[Collection[KeyPath], str]]) -> str | None:

@@ -167,7 +167,7 @@ class _Reader:
         """Every value under a section or mapping, by its full path."""
         assigned: dict[KeyPath, Any] = {}
         for key, value in values.items():
-            if located := self._locate(path, shape, key):
+            if located := self._locate(path, shape, key, value):
                 for full, tidy in self._assignments(*located, value):
                     if full in assigned and tidy != {}:
                         self.refuse(full, "it is given twice; keep one")
@@ -185,11 +185,11 @@ class _Reader:
             return ()
         return self.periods if path == ("periods",) or path[-1:] == ("based_on",) else self.names
 
-    def _locate(self, path: KeyPath, shape: Shape, key: Any) -> tuple[KeyPath, Shape] | None:
+    def _locate(self, path: KeyPath, shape: Shape, key: Any, value: Any) -> tuple[KeyPath, Shape] | None:
         parts = name_of(key, self._known(path)).split(".") if shape.form == "mapping" else str(key).split(".")
         while parts:
             if shape.form == "mapping":
-                length = self._name_length(parts, shape.item)
+                length = self._name_length(parts, shape.item, isinstance(value, Mapping))
                 step, shape = name_of(".".join(parts[:length]), self._known(path)), shape.item
             elif shape.form == "section":
                 length, step = 1, _as_key(parts[0])
@@ -204,10 +204,13 @@ class _Reader:
             path, parts = (*path, step), parts[length:]
         return path, shape
 
-    def _name_length(self, parts: list[str], item: Shape) -> int:
+    def _name_length(self, parts: list[str], item: Shape, holds_keys: bool) -> int:
         """How many parts of a dotted key make up the name, which may itself hold dots."""
         if item.form not in ("section", "mapping"):
             return len(parts)
+        if "weight" in item.fields:  # A period's name is new, so it runs up to the first of its keys.
+            keys = (k for k in range(1, len(parts)) if _as_key(parts[k]) in (*item.fields, "hours"))
+            return next(keys, len(parts) if holds_keys else 1)
         lengths = range(len(parts), 0, -1)
         return next((k for k in lengths if name_of(".".join(parts[:k]), self.names) in self.names), 1)
 
