@@ -32,12 +32,25 @@ class Pool:
         cost = self._weights.cost(assessment.figures.capital, assessment.loads_kw)
         return cost - NEGLIGIBLE_GAIN * abs(cost) * self.is_today(assessment)
 
-    def add(self, networks: Iterable[Network]) -> None:
+    def add(self, networks: Iterable[Network]) -> list[Assessment]:
+        """Gives those that are valid."""
+        valid = []
         for network in networks:
             assessment = assess(self.baseline, network)
             if assessment is not None and not assessment.faults:
                 rival = self._best.setdefault(structure(network), assessment)
                 self._best[structure(network)] = min(rival, assessment, key=self._cost)
+                valid.append(assessment)
+        return valid
+
+    def prefer(self, chosen: Assessment) -> None:
+        """Make this the best, by dropping those that beat it."""
+        cost, own = self._cost(chosen), structure(chosen.network)
+        others = {key: each for key, each in self._best.items() if key != own and self._cost(each) >= cost}
+        self._best = {own: chosen} | others
+
+    def ranked(self, assessments: Iterable[Assessment]) -> list[Assessment]:
+        return sorted(assessments, key=self._cost)
 
     def best(self, count: int) -> list[Assessment]:
-        return sorted(self._best.values(), key=self._cost)[:count]
+        return self.ranked(self._best.values())[:count]

@@ -26,14 +26,15 @@ def current_goal(pool: Pool) -> Goal:
     return Goal(replace(weights, per_capital=best_roi if best_roi > 0 else weights.per_capital), 1.0)
 
 
-def keep(pool: Pool, networks: Iterable[Network]) -> None:
-    """Add networks to the pool and, for `roi`, take its best to their highest return."""
-    pool.add(networks)
+def keep(pool: Pool, networks: Iterable[Network]) -> list[Assessment]:
+    """Add networks to the pool and, for `roi`, take its best to their highest return. Gives the valid ones."""
+    valid = pool.add(networks)
     for _ in range(MOST_ROI_STEPS if pool.baseline.case.settings.objective == "roi" else 0):
         goal = current_goal(pool)
         pool.add(refine(pool.baseline, goal, [best.network for best in pool.best(REFINED_IN_ROI_STEP)]))
         if current_goal(pool).weights.per_capital < goal.weights.per_capital * (1 + 1e-7):
-            return
+            break
+    return valid
 
 
 def refine_into(pool: Pool, networks: Iterable[Network], window: Container[str] | None = None) -> None:

@@ -1,0 +1,75 @@
+"""Asks the MILP for structures around the best network so far, and refines them into the pool."""
+
+import math
+import time
+from dataclasses import replace
+
+from henmodel.case.network import Network
+from henmodel.engine.effort import STREAMS_IN_WINDOW
+from henmodel.engine.reoptimise import current_goal, refine_into
+from henmodel.engine.starts import choose_window
+from henmodel.engine.state import SolveState
+from henmodel.errors import HenmodelError, InputError
+from henmodel.milp.propose import WHOLE_MODEL_NODES, Proposal, Request, propose, screen
+from henmodel.network.solution import MilpFigures
+
+# Of the time that is left, the most that one MILP may take, so that its networks still get refined.
+MILP_TIME_SHARE = 0.4
+
+
+class Proposer:
+    def __init__(self, state: SolveState) -> None:
+        self._state = state
+        self.figures = MilpFigures()
+        """Of the last MILP that had a solution."""
+        self.infeasible = False
+        """On its grid, which proves nothing about the plant."""
+        self.failure: HenmodelError | None = None
+
+    def _timed(self, request: Request) -> Request:
+        left_s = max(self._state.deadline - time.time(), 0.0) * MILP_TIME_SHARE
+        return replace(request, time_limit_s=left_s if math.isfinite(left_s) else None)
+
+    def _ask(self, request: Request, node_limit: int) -> Proposal:
+        baseline, progress = self._state.baseline, self._state.progress
+        matches = screen(baseline, self._timed(request)) if node_limit >= WHOLE_MODEL_NODES else None
+        proposal = propose(baseline, self._timed(replace(request, matches=matches)), progress)
+        if not proposal.networks and proposal.outcome == "limit" and request.start is None:
+            patient = replace(request, node_limit=max(WHOLE_MODEL_NODES, 50 * node_limit))
+            proposal = propose(baseline, self._timed(patient), progress)
+        self._state.cut_short |= proposal.outcome == "time_limit"
+        return proposal
+
+    def propose(
+        self, node_limit: int, windowed: bool, lay_pipes: bool = True, exclude: tuple[Network, ...] = ()
+    ) -> list[Network]:
+        """The MILP's networks as it gave them. The best so far shapes its grid and is its start."""
+        state, goal = self._state, current_goal(self._state.pool)
+        start = next((best.network for best in state.pool.best(1)), None)
+        window = None
+        if windowed and start is not None:
+            window = choose_window(state.case, start, STREAMS_IN_WINDOW, state.rng)
+        request = Request(
+            goal.weights,
+            state.case.settings.intervals,
+            start=start,
+            open_streams=window,
+            min_capital=goal.min_capital,
+            exclude=exclude,
+            node_limit=node_limit,
+            lay_pipes=lay_pipes,
+            seed=state.new_seed(),
+        )
+        try:
+            proposal = self._ask(request, node_limit)
+        except InputError:
+            raise
+        except HenmodelError as failure:
+            self.failure = failure
+            return []
+        if not exclude:
+            self.infeasible = proposal.outcome == "infeasible"
+            if math.isnan(self.figures.objective) or not math.isnan(proposal.figures.objective):
+                self.figures = proposal.figures
+        refine_into(state.pool, proposal.networks, window)
+        return list(proposal.networks)
