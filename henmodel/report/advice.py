@@ -1,5 +1,6 @@
 """What both reports say of one network, in plain words."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from henmodel.case.case import Case
 from henmodel.display import Notation, is_number, number
 from henmodel.report import text
-from henmodel.report.diagram.symbols import KINDS
+from henmodel.report.diagram.scene import area_work
 from henmodel.results.result import Result
 from henmodel.results.wording import counted, listed
 
@@ -59,16 +60,16 @@ def building_cost(subject: str, row: Any, case: Case) -> str:
 def work_in_brief(result: Result) -> str:
     work, rows = result.work, result.exchangers
     on_exchangers = rows[rows["exchanger"].isin(work["item"][work["hot"].notna()])]
-    kinds = on_exchangers["area_action"].map(lambda action: KINDS.get(action, "enlarged"))
+    kinds = Counter(map(area_work, on_exchangers.itertuples()))
     tally = {
-        "build": kinds.eq("new").sum(),
-        "enlarge": kinds.eq("enlarged").sum(),
-        "reduce": kinds.eq("reduced").sum(),
+        "build": kinds["new"],
+        "enlarge": kinds["enlarged"],
+        "reduce": kinds["reduced"],
         "fit inserts in": on_exchangers["inserts"].sum(),
         "fit a control bypass on": on_exchangers["bypass"].sum(),
         "move": on_exchangers["relocated"].sum(),
         "repipe": on_exchangers["repiped"].sum(),
-        "remove": kinds.eq("removed").sum(),
+        "remove": kinds["removed"],
     }
     done = [(verb, int(amount)) for verb, amount in tally.items() if amount]
     words = [

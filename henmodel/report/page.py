@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from henmodel.report.contents import Contents
+from henmodel.report.diagram.plates import spreads
 from henmodel.report.rendering import Picture, render_template
 from henmodel.report.tables import study
 
@@ -20,6 +21,7 @@ def render_page(contents: Contents, pictures: Sequence[Picture]) -> str:
         contents=contents,
         view=view,
         drawn=drawn,
+        spreads=spreads([contents.chosen, contents.today]),
         designs=[row for row in view.study.designs.itertuples() if row.design in drawn],
         pictures={picture.name: picture for picture in pictures},
         gallery=[picture for picture in pictures if picture.name not in apart],

@@ -122,11 +122,11 @@ def _cautions(view: View) -> Iterator[str]:
     rows = view.rows
     if failed := Counter(map(text.status, rows[rows["design"].isna()].to_dict("records"))):
         kinds = listed([f"{amount:,} {status}" for status, amount in failed.most_common()])
-        yield f"No result for {failed.total():,} of {counted(len(rows), 'scenario')}: {kinds}. See the table."
+        yield f"no result for {failed.total():,} of {counted(len(rows), 'scenario')}: {kinds}. See the table."
     if borrowed := int(view.solved["own_status"].eq("error").sum()):
-        yield f"The job of {counted(borrowed, 'scenario')} failed; another scenario's network stands in."
+        yield f"the job of {counted(borrowed, 'scenario')} failed; another scenario's network stands in."
     if cut := int(rows["time_limit_reached"].eq(True).sum()):
-        yield f"The time limit cut {counted(cut, 'scenario')} short; more time may find better networks."
+        yield f"the time limit cut {counted(cut, 'scenario')} short; more time may find better networks."
     yield from view.case.warnings
 
 

@@ -45,6 +45,7 @@ def tangle(seed, hot_count=3, cold_count=2, exchanger_count=9, most_paths=3):
             **{key: chance.choice((0, 0, 1, 2)) for key in ("new_shells", "hot_dp_kpa", "cold_dp_kpa")},
             "shells": chance.choice((1, 1, 3)),
             "ft": 1.0,
+            "throttled": False,
         }
         for number, match in enumerate(matches, 1)
     )

@@ -33,9 +33,37 @@ class Plate:
         is_divided = self.sheet_of is not None and max(self.sheet_of.values()) > 1
         return sheets(self.scene, self.sheet_of) if self.sheet_of and is_divided else {}
 
+
+@dataclass(frozen=True)
+class Spread:
+    """The networks of one period that are to be compared: the design, then today's."""
+
+    plates: tuple[Plate, ...]
+
+    @property
+    def period(self) -> str:
+        return self.plates[0].period
+
     @property
     def fits_screen(self) -> bool:
-        return not self.sheets or self.whole.width <= WIDEST_ON_SCREEN
+        return all(not plate.sheets or plate.whole.width <= WIDEST_ON_SCREEN for plate in self.plates)
+
+    @cached_property
+    def sheets(self) -> list[tuple[str, Drawing]]:
+        """Titled, with each network's same sheet in turn. One on which nothing changes comes once."""
+        found = []
+        for number in self.plates[0].sheets:
+            part = f", sheet {number} of {max(self.plates[0].sheets)}"
+            drawn = [(plate.title + part, plate.sheets[number]) for plate in self.plates]
+            readings = {tuple(sorted(label.text for label in drawing.labels)) for _, drawing in drawn}
+            is_same = len(readings) < len(drawn)
+            found += [(f"{drawn[0][0]}, which is the same today", drawn[0][1])] if is_same else drawn
+        return found
+
+
+def spreads(networks: Sequence[Sequence[Plate]]) -> list[Spread]:
+    """From each network's periods to each period's networks."""
+    return [Spread(plates) for plates in zip(*filter(None, networks), strict=True)]
 
 
 def _stream_work(result: Result) -> dict[str, list[str]]:

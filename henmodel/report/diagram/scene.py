@@ -13,6 +13,12 @@ from henmodel.case.streams import Stream
 from henmodel.display import Notation
 
 ON_TARGET_K = 0.05
+KINDS = {"new": "new", "keep": "unchanged", "reduce": "reduced", "remove": "removed"}
+
+
+def area_work(row: Any) -> str:
+    """Of a row of an exchanger table. Turning an exchanger down at no cost is operation, and not work."""
+    return "unchanged" if row.throttled else KINDS.get(row.area_action, "enlarged")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +54,7 @@ class Scene:
         marked = (
             row
             for row in self.rows
-            if row.area_action != "keep" or row.relocated or row.repiped or row.inserts or row.bypass
+            if area_work(row) != "unchanged" or row.relocated or row.repiped or row.inserts or row.bypass
         )
         return (
             {*self.stream_work, *(side for row in marked for side in (row.hot, row.cold))}

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from henmodel.display import Notation, Unit
-from henmodel.report.diagram.scene import Scene
+from henmodel.report.diagram.scene import Scene, area_work
 from henmodel.report.diagram.shapes import Box, Drawing, Label, Line, text_width
 from henmodel.report.style import GREY, INK, PIPEWORK
 from henmodel.results.wording import counted
@@ -18,7 +18,6 @@ FILLS = {
     "inserts": "#dccbf3",
     "removed": "#eceff1",
 }
-KINDS = {"new": "new", "keep": "unchanged", "reduce": "reduced", "remove": "removed"}
 NAME_SIZE, NOTE_SIZE, NOTE_PITCH = 10.5, 9.5, 11
 HEIGHT, TWO_LINE_HEIGHT, BYPASS_CLEARANCE = 20, 28, 3
 
@@ -121,11 +120,12 @@ def _tooltip(row: Any, show: Notation) -> str:
 
 
 def _with_work(symbol: Symbol, row: Any, scene: Scene) -> Symbol:
-    kind, area = KINDS.get(row.area_action, "enlarged"), scene.show.area
+    kind, area = area_work(row), scene.show.area
     gained = _brief(area, row.area_after_m2 - (0.0 if kind == "new" else row.area_before_m2))
     words = [
         {"new": f"new {gained}", "enlarged": f"+{gained}", "reduced": gained}.get(kind, ""),
         "+" + counted(int(row.new_shells), "shell") if kind == "enlarged" and row.new_shells else "",
+        "throttled" * bool(row.throttled and not symbol.square and not row.bypass and row.duty_kw > 0),
         "inserts" * bool(row.inserts),
         "bypass" * bool(row.bypass),
         "moved" if row.relocated else "repiped" * bool(row.repiped),

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from henmodel.report.advice import Recommendation
-from henmodel.report.diagram.plates import Plate, printable_plates, scenes
+from henmodel.report.diagram.plates import Spread, printable_plates, scenes, spreads
 from henmodel.report.networks import Shown, members
+from henmodel.report.single.basis import basis_table
 from henmodel.report.single.data_sheets import DataSheet, data_sheets
 from henmodel.report.single.recommendation import recommend
 from henmodel.report.tables import advice, network
@@ -22,8 +23,8 @@ class Contents:
     recommendation: Recommendation
     tables: dict[str, Table]
     """By the name of their sheet in the workbook; only those that have rows."""
-    networks: list[list[Plate]]
-    """The result's, then today's; each in every period."""
+    diagrams: list[Spread]
+    """For each period, the one with most of the year first."""
     data_sheets: list[DataSheet]
     turnarounds: list[Shown]
     alternatives: list[Shown]
@@ -44,14 +45,13 @@ def _tables(result: Result) -> dict[str, Table]:
         tables["Exchangers"] = network.exchanger_table(result)
         tables["Utilities"] = network.utility_table(result)
         tables["Pressure drops"] = network.pressure_table(result)
-    tables["Turnarounds"], tables["Alternatives"] = (
-        network.plan_table(result),
-        network.alternative_table(result),
-    )
+    tables["Turnarounds"] = network.plan_table(result)
+    tables["Alternatives"] = network.alternative_table(result)
+    tables["Basis"] = basis_table(result.case)
     return {name: table for name, table in tables.items() if table.rows}
 
 
-def _networks(result: Result) -> list[list[Plate]]:
+def _diagrams(result: Result) -> list[Spread]:
     is_retrofit, networks = result.case.is_retrofit, []
     if result.is_simulation:
         networks.append(("As simulated", scenes(result)))
@@ -59,7 +59,7 @@ def _networks(result: Result) -> list[list[Plate]]:
         networks.append(("After the work" if is_retrofit else "The network", scenes(result)))
     if is_retrofit and not result.is_simulation:
         networks.append(("Today", scenes(result, today=True)))
-    return printable_plates(networks)
+    return spreads(printable_plates(networks))
 
 
 def _subtitle(result: Result) -> str:
@@ -79,8 +79,8 @@ def gather(result: Result) -> Contents:
         lead="Recommendation" if is_design else "Outcome",
         recommendation=recommend(result),
         tables=_tables(result),
-        networks=_networks(result),
-        data_sheets=data_sheets(result) if is_design else [],
+        diagrams=_diagrams(result),
+        data_sheets=data_sheets(result, result.projects) if is_design else [],
         turnarounds=list(members(result, "turnarounds", "turnaround")),
         alternatives=list(members(result, "alternatives", "alternative")),
     )

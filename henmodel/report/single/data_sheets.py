@@ -1,11 +1,12 @@
 """A data sheet for each new or changed exchanger: what a vendor needs to start a thermal design."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from henmodel.advice.projects import Project
 from henmodel.display import Notation, Unit
 from henmodel.report import text
 from henmodel.report.tables.cells import (
@@ -20,11 +21,11 @@ from henmodel.report.tables.cells import (
     unless_blank,
     words,
 )
-from henmodel.report.tables.network import work_rows
+from henmodel.report.tables.network import ordered_work
 from henmodel.results.result import Result
 
 TYPES = {"counter_current": "counter-current", "shell_and_tube": "1-2 shells in series"}
-PHASE_CHANGE_K = 1e-6
+PHASE_CHANGE_K, SPARE_SHARE = 1e-6, 0.005
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,10 @@ def _hardware(row: Any, show: Notation) -> Iterator[tuple[str, Cell]]:
     if not is_new:
         yield "Of which new", quantity(row.new_shells, COUNT)
         yield measured("Area today", row.area_before_m2, show.area)
-    yield measured("Area" if is_new else "Area after", row.area_after_m2, show.area)
+    after_m2 = row.area_before_m2 if row.throttled else row.area_after_m2
+    yield measured("Area" if is_new else "Area after", after_m2, show.area)
+    if row.area_m2 < (1 - SPARE_SHARE) * after_m2:
+        yield measured("Area needed", row.area_m2, show.area)
     if row.new_shells and row.shells > 1:
         yield measured("Each new shell", row.new_area_m2 / row.new_shells, show.area)
     yield from [("Tube inserts", Cell("new"))] * bool(row.inserts)
@@ -96,26 +100,19 @@ def _process(jobs: dict[str, Any], show: Notation) -> Table:
     )
 
 
-def data_sheets(result: Result) -> list[DataSheet]:
+def data_sheets(result: Result, projects: Sequence[Project]) -> list[DataSheet]:
     """In the order of the work list. An exchanger that is taken out has none."""
-    show, work = Notation.of(result.case.settings), work_rows(result)
-    descriptions = dict(work.loc[work["hot"].notna(), ["item", "description"]].itertuples(index=False))
+    show, sheets = Notation.of(result.case.settings), []
+    rows: dict[Any, Any] = {row.exchanger: row for row in result.exchangers.itertuples()}
     working = {
         name: {row.exchanger: row for row in part.exchangers[part.exchangers["duty_kw"] > 0].itertuples()}
         for name, part in (result.periods or {"": result}).items()
     }
-    rows: list[Any] = list(result.exchangers.itertuples())
-    return [
-        DataSheet(
-            row.exchanger,
-            f"{row.hot} / {row.cold}",
-            text.capitalised(descriptions[row.exchanger]),
-            tuple(_hardware(row, show)),
-            _process(jobs, show),
-        )
-        for row in rows
-        if row.exchanger in descriptions
-        and (
-            jobs := {name: units[row.exchanger] for name, units in working.items() if row.exchanger in units}
-        )
-    ]
+    for item in ordered_work(result, projects).dropna(subset="hot").to_dict("records"):
+        name = item["item"]
+        if jobs := {period: units[name] for period, units in working.items() if name in units}:
+            service = f"{item['hot']} / {item['cold']}"
+            service += "" if text.is_missing(item["project"]) else f", in {item['project']}"
+            work, hardware = text.capitalised(item["description"]), tuple(_hardware(rows[name], show))
+            sheets.append(DataSheet(name, service, work, hardware, _process(jobs, show)))
+    return sheets

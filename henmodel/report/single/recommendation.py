@@ -114,9 +114,9 @@ def _cautions(result: Result) -> Iterator[str]:
     if result.network is not None and not result.is_simulation:
         yield from row["message"].splitlines()
     if row["time_limit_reached"] and not row["message"]:
-        yield "The time limit cut the solve short; more time may find a better network."
+        yield "the time limit cut the solve short; more time may find a better network."
     if not result.is_simulation and row["roi"] < (hurdle := hurdle_rate(result.case)):
-        yield f"Its ROI of {text.percent(row['roi'])} is below the hurdle rate of {text.percent(hurdle)}."
+        yield f"its ROI of {text.percent(row['roi'])} is below the hurdle rate of {text.percent(hurdle)}."
     yield from (*result.warnings, *result.case.warnings)
 
 

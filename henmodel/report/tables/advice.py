@@ -62,7 +62,8 @@ def limit_table(result: Result) -> Table:
     show, figure = Notation.of(result.case.settings), result.summary["merit_figure"]
     limits = [_eased(limit, show) for limit in result.binding_limits]
     steps = (f"{_amount(x, abs(x.step), show)} {'more' if x.step > 0 else 'less'}" for x in limits)
-    title = "Worth (points of ROI)" if figure == "roi" else text.objective_title(figure, show, "Worth")
+    name = f"Worth in {text.objective_name(figure)}"
+    title = f"{name} (points)" if figure == "roi" else text.objective_title(figure, show, name)
     return Table(
         [
             words("Limit", (text.setting_title(limit.key) for limit in limits)),

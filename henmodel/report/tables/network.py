@@ -39,23 +39,42 @@ def operation_rows(result: Result) -> pd.DataFrame:
     return pd.DataFrame(result.operation_in(_show(result)), columns=result.operation.columns)
 
 
-def work_table(result: Result, projects: Sequence[Project] = ()) -> Table:
-    """Project by project, if several are given."""
+def ordered_work(result: Result, projects: Sequence[Project] = ()) -> pd.DataFrame:
+    """Project by project, and the dearest first in each. `project` is empty unless there are several."""
 
     def rank(item: str, hot: Any) -> int:
         homes = (p.streams if text.is_missing(hot) else p.exchangers for p in projects)
         return next((k for k, names in enumerate(homes) if item in names), len(projects))
 
-    work, show = work_rows(result), _show(result)
-    work = work.assign(rank=list(map(rank, work["item"], work["hot"]))).sort_values("rank", kind="stable")
+    work = work_rows(result)
+    ranks = list(map(rank, work["item"], work["hot"]))
     names = dict(enumerate(project.name for project in projects if len(projects) > 1))
+    work = work.assign(rank=ranks, project=list(map(names.get, ranks)))
+    return work.sort_values(["rank", "capital"], ascending=[True, False], kind="stable")
+
+
+def _new_places(result: Result) -> dict[str, str]:
+    """Of each exchanger that is built, moved or repiped."""
+    return {
+        row["exchanger"]: "\n".join(
+            f"{row[side]}: {row[f'{side}_place']}" for side in ("hot", "cold") if row[f"{side}_place"]
+        )
+        for row in result.rows("exchangers")
+        if row["action"] == "new" or row["relocated"] or row["repiped"]
+    }
+
+
+def work_table(result: Result, projects: Sequence[Project] = ()) -> Table:
+    work, show = ordered_work(result, projects), _show(result)
+    places = work["item"].map(_new_places(result)).where(work["hot"].notna())
     return Table(
         [
-            *unless_blank(words("Project", map(names.get, work["rank"]))),
-            words("Exchanger or stream", work["item"]),
+            *unless_blank(words("Project", work["project"])),
+            words("Item", work["item"]),
             words("Action", (ACTIONS.get(action, action) for action in work["action"])),
             _services(work),
             prose("Work", work["description"]),
+            *unless_blank(prose("New place", places)),
             numbers("Cost", work["capital"], show.money),
         ]
     )
@@ -157,7 +176,8 @@ def pressure_table(result: Result) -> Table:
 def utility_table(result: Result) -> Table:
     rows = result.utilities
     figures = known(rows, _show(result), "load_before_kw", "load_kw", "cost_before", "cost")
-    return Table([words("Utility", rows["utility"]), words("Kind", rows["kind"]), *figures])
+    price = numbers("Price", rows["price_per_kw_yr"], _show(result).yearly.per(_show(result).heat))
+    return Table([words("Utility", rows["utility"]), words("Kind", rows["kind"]), price, *figures])
 
 
 def _changes(result: Result) -> str:
