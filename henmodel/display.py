@@ -166,5 +166,5 @@ class Notation:
             return self.money.number(None)
         size = float(f"{abs(round(value, 2)):.{digits}g}")
         scale, suffix = next((pair for pair in MONEY_SCALES if size >= pair[0]), MONEY_SCALES[-1])
-        sign = ("-" if self.ascii_only else MINUS) * (value < 0 < size)
+        sign = ("-" if self.ascii_only else MINUS) * bool(value < 0 < size)
         return sign + self.priced(trimmed(size / scale) + suffix)
