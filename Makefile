@@ -3,6 +3,8 @@ PYTHON ?= python3
 CORES ?= all
 # Which tests to run; by default all.
 TESTS ?=
+# What setup-dev installs. With `commercial`, the tests try CPLEX and Gurobi too.
+EXTRAS ?= dev,slurm
 BIN := .venv/bin
 UV ?= $(BIN)/uv
 LOWEST := .venv-lowest
@@ -51,7 +53,7 @@ setup-dev: .venv/installed-dev
 	touch $@
 
 .venv/installed-dev: .venv/installed
-	$(INSTALL) '.[dev,slurm]'
+	$(INSTALL) '.[$(EXTRAS)]'
 	touch $@
 
 # Pin what pyproject.toml asks for; a version already in the lock stays while it fits.

@@ -15,11 +15,17 @@ include: "rules/aggregate.smk"
 include: "rules/report.smk"
 
 
+rule solves:
+    """The solves without tables or reports. `--until solve_scenario` would stop at the first points."""
+    input:
+        sweep.solves(sweep.studies),
+
+
 rule studies:
     input:
         collect("results/{study}/report.html", study=sweep.studies),
         # Snakemake would not remake a missing solve for a report that is there already.
-        sweep.solves(sweep.studies),
+        rules.solves.input,
 
 
 onstart:

@@ -31,7 +31,7 @@ def test_a_group_on_slurm_finds_the_local_networks(tmp_path):
     local, cluster = (StudyFolder(tmp_path / name, real_solver=True) for name in ("local", "étude 2"))
     for folder in (local, cluster):
         folder.configure(a=[2000, 2250, 2500, None])
-    local.snakemake("--until", "solve_scenario")
+    local.snakemake("solves")
     output = cluster.snakemake(*ON_SLURM, "--groups", "solve_scenario=short", "--group-components", "short=3")
 
     assert output.count("submitted with SLURM jobid") == 3  # the two ends, then those between them together

@@ -69,7 +69,7 @@ def test_an_interrupted_sweep_resumes(tmp_path, interruption):
 def test_a_truncated_result_is_named_and_can_be_solved_again(tmp_path):
     folder = StudyFolder(tmp_path)
     folder.configure(a=[1])
-    folder.snakemake("--until", "solve_scenario")
+    folder.snakemake("solves")
     (victim,) = (folder.path / JOBS).glob("*/exchangers.parquet")
     victim.write_bytes(victim.read_bytes()[:100])
 

@@ -25,7 +25,8 @@ def test_the_lock_pins_every_dependency_and_theirs():
     extras = [text for group in PROJECT["optional-dependencies"].values() for text in group]
     for wanted in map(Requirement, [*PROJECT["dependencies"], *extras]):
         assert pins.get(canonicalize_name(wanted.name), "0") in wanted.specifier, f"{wanted}: run `make lock`"
-        for needed in map(Requirement, metadata.requires(wanted.name) or ()):
+        installed = metadata.distributions(name=wanted.name)
+        for needed in (Requirement(text) for each in installed for text in each.requires or ()):
             if needed.marker is None or needed.marker.evaluate({"extra": ""}):
                 assert canonicalize_name(needed.name) in pins
 

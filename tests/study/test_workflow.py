@@ -72,7 +72,7 @@ def test_points_start_from_those_solved_first_and_a_grown_grid_keeps_them(tmp_pa
     folder.fail({})
     folder.configure(a=[1, 2, 3])
     folder.run("henmodel", "retry")
-    folder.snakemake("--until", "solve_scenario")
+    folder.snakemake("solves")
     assert [solve["budget"] for solve in folder.solves()[5:]] == [3, 2]
 
 
@@ -94,5 +94,5 @@ def test_a_job_keeps_to_the_threads_it_was_given(tmp_path):
         "studies: {a: {case: plant, set: {solver.threads: 8}}}"
     )
     folder.env["OPENBLAS_NUM_THREADS"] = "64"
-    folder.snakemake("--until", "solve_scenario")
+    folder.snakemake("solves")
     assert [(solve["threads"], solve["OPENBLAS_NUM_THREADS"]) for solve in folder.solves()] == [(2, "1")]
