@@ -49,6 +49,7 @@ setup-dev: .venv/installed-dev
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "henmodel needs Python 3.11 or newer: try make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(INSTALL) .
+	$(BIN)/python -m compileall -q henmodel
 	$(BIN)/python -m henmodel.refine
 	touch $@
 

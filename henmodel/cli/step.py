@@ -7,8 +7,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from henmodel.errors import HenmodelError
-from henmodel.study.handover import handed_case, handed_starts, handed_study
-from henmodel.study.jobs import FAILURES, JOBS, RESULTS
+from henmodel.study.start_up import importing
+
+with importing():
+    from henmodel.study.handover import handed_case, handed_starts, handed_study
+    from henmodel.study.jobs import FAILURES, JOBS, RESULTS
 
 REPORT_FILES = ("report.html", "roi_vs_investment.png", "marginal_roi.png", "tables.xlsx", "comparison.csv")
 
@@ -30,7 +33,8 @@ def _log(path: Path | None, text: str) -> None:
 
 
 def _solve(args: argparse.Namespace) -> str:
-    from henmodel.study.supervise import run_job
+    with importing():
+        from henmodel.study.supervise import run_job
 
     starts = [JOBS / key for key in handed_starts(args.name)]
     run_job(handed_case(args.name), JOBS / args.name, args.threads, args.attempt, starts)

@@ -18,6 +18,7 @@ from henmodel.network.solution import Solution, Status
 from henmodel.results.store import RECORD, read_result, write_result
 from henmodel.study.jobs import DONE, LOG, STARTS
 from henmodel.study.resources import SOLVE_ATTEMPTS, deadline_s
+from henmodel.study.start_up import importing
 
 EARLIER_LOGS = "attempt-*.log"
 KILLED = -9
@@ -155,7 +156,8 @@ def _solve(case: Case, folder: Path, starts: Sequence[Path]) -> None:
         print(f"{time.monotonic() - started:7.1f} s  {line}", file=sys.stderr, flush=True)
 
     progress(f"process {os.getpid()} solves {case.name}")
-    from henmodel.results.job import solve_to_folder
+    with importing():
+        from henmodel.results.job import solve_to_folder
 
     try:
         progress(solve_to_folder(case, folder, progress, _starting_networks(folder, starts)).status)
