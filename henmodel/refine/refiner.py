@@ -17,7 +17,7 @@ from henmodel.refine.mending import mend
 from henmodel.refine.optimiser import Goal, Optimiser
 from henmodel.refine.structure import Structure
 import os
-P=lambda k,d:float(os.environ.get(k,d))
+P=lambda k,d:float(os.environ.get('H_'+k,d))
 MOST_OPEN_STREAMS = P('OPEN',14)
 MOST_REMEMBERED = 500_000
 # A structure's optimum is local, so one that was too dear gets another start now and then.
