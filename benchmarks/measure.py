@@ -28,12 +28,13 @@ class Task:
     """It has shells, overshoot or periods, which may take another checker."""
     former: bool = False
     """It is solved by the checkout that this one is compared with."""
+    seed: int = 0
 
     def variant(self, suffix: str, *assignments: str) -> "Task":
         return replace(self, label=f"{self.label}-{suffix}", assignments=(*self.assignments, *assignments))
 
     def seeded(self, seed: int) -> "Task":
-        return self.variant(f"seed{seed}", f"solver.seed={seed}") if seed else self
+        return replace(self.variant(f"seed{seed}", f"solver.seed={seed}"), seed=seed) if seed else self
 
     @property
     def before(self) -> "Task":
@@ -88,7 +89,10 @@ def run_python(checkout: Path, *arguments: str, log: Path) -> tuple[int, float, 
 
 @dataclass(frozen=True)
 class Records:
-    """A folder with each run's result, log and measurement. A checker is a command that must succeed."""
+    """A folder with each run's result, log and measurement, and as `.args` what a checker is given.
+
+    A checker is a command that must succeed.
+    """
 
     folder: Path
     former_checkout: Path | None
@@ -105,6 +109,9 @@ class Records:
         path = self._path(task)
         return Measurement(**json.loads(path.read_text())) if path.exists() else Measurement()
 
+    def check_arguments(self, task: Task) -> list[str]:
+        return [str(task.case), str(self.folder / task.label), *task.flags]
+
     def _write(self, task: Task, measurement: Measurement) -> Measurement:
         partial = self._path(task).with_suffix(".partial")
         partial.write_text(json.dumps(asdict(measurement), indent=1))
@@ -118,6 +125,7 @@ class Records:
     def measure(self, task: Task, checkout: Path) -> Measurement:
         out, log = self.folder / task.label, self.folder / f"{task.label}.log"
         code = code_digest(checkout)
+        (self.folder / f"{task.label}.args").write_text(shlex.join(self.check_arguments(task)) + "\n")
         arguments = *task.command, str(task.case), *task.flags, "--out", str(out)
         exit_code, seconds, cpu_seconds, peak_mb = run_python(checkout, *arguments, log=log)
         if exit_code:
@@ -133,7 +141,7 @@ class Records:
         command = self.check_real_plant if task.real_plant else self.check
         if command is None or not stored.has_network or (stored.checked and not stored.fault):
             return stored
-        arguments = [*shlex.split(command), str(task.case), str(self.folder / task.label), *task.flags]
+        arguments = [*shlex.split(command), *self.check_arguments(task)]
         verdict = subprocess.run(arguments, capture_output=True, text=True)
         fault = f"it fails the check:\n{verdict.stdout}{verdict.stderr}" if verdict.returncode else ""
         return self._write(task, replace(stored, checked=True, fault=fault))

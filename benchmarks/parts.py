@@ -53,6 +53,11 @@ def use(run: Measurement) -> tuple[float, float, float]:
     return run.seconds, run.cpu_seconds, run.peak_mb
 
 
+def total(runs: Sequence[Measurement]) -> Measurement:
+    """Times only."""
+    return Measurement(seconds=sum(r.seconds for r in runs), cpu_seconds=sum(r.cpu_seconds for r in runs))
+
+
 class Parts:
     def __init__(self, folder: Path, cases: Path, result: Callable[[Task], Measurement]) -> None:
         self.folder, self.cases, self.result = folder, cases, result
@@ -75,14 +80,30 @@ class Parts:
             self._written.add(name)
         return Task(name, folder)
 
-    def _compared(self, title: str, tasks: Iterable[Task], column: str = "net_saving") -> Table:
+    def _compared(
+        self, title: str, tasks: Iterable[Task], column: str = "net_saving", in_all: bool = False
+    ) -> Table:
+        runs = {task.label: (self.result(task), self.result(task.before)) for task in tasks}
+        if in_all and (both := [pair for pair in runs.values() if all(run.has_network for run in pair)]):
+            runs[f"These {len(both)} together"] = (
+                total([now for now, _ in both]),
+                total([then for _, then in both]),
+            )
         rows = []
-        for task in tasks:
-            now, former = self.result(task), self.result(task.before)
+        for label, (now, former) in runs.items():
             shares = ratio(now[column], former[column]), ratio(now.cpu_seconds, former.cpu_seconds)
             then = former[column], former.seconds, former.cpu_seconds
-            rows.append((task.label, now[column], *use(now), *then, *map(percent, shares, (".2%", ".0%"))))
+            rows.append((label, now[column], *use(now), *then, *map(percent, shares, (".2%", ".0%"))))
         return Table(title, ("Run", "Ours, $/yr", *USE, *FORMER, "Share of value", "Share of CPU"), rows)
+
+    def _spreads(self, title: str, tasks: Iterable[Task], seeds: int) -> Table:
+        rows = []
+        for task in tasks:
+            runs = [self.result(task.seeded(seed)) for seed in range(seeds)]
+            if savings := [run["net_saving"] for run in runs if run.has_network]:
+                spread = percent(1 - ratio(min(savings), max(savings)))
+                rows.append((task.label, len(savings), min(savings), max(savings), spread))
+        return Table(title, ("Plant", "Seeds", "Worst, $/yr", "Best, $/yr", "Spread"), rows)
 
     def _listed(self, title: str, tasks: Iterable[Task]) -> Table:
         money = "net_saving", "total_annual_cost", "capital"
@@ -104,11 +125,14 @@ class Parts:
             rows.append((task.label, saving, paper, gain, known, share, ours.seconds, paper_s, ours.peak_mb))
         header = "Ours, $/yr", "Paper", "Gain", "Best known", "Share", "Time, s", "Paper, s", "Memory, MB"
         yield Table("The published retrofits", ("Scenario", *header), rows)
-        yield self._compared("The published retrofits against the former version", self.references)
+        yield self._compared(
+            "The published retrofits against the former version", self.references, in_all=True
+        )
 
     def refinery(self) -> Iterator[Table]:
         base = self._task("refinery")
         yield self._compared("The refinery", [*map(base.seeded, range(5)), base.variant(*ALONE)])
+        yield self._spreads("The refinery over seeds", [base], 5)
 
     def new_designs(self) -> Iterator[Table]:
         *small, large = map(self._task, NEW_DESIGNS)
@@ -129,7 +153,10 @@ class Parts:
             task = self._made(f"periods_{count}", lambda folder: spread_over_periods(source, folder, count))
             return replace(task, real_plant=True)
 
-        yield self._listed("Periods", [self._task("five_stream").variant("base"), *map(spread, (2, 4, 12))])
+        one = self.result(self._task("five_stream").variant("base"))
+        runs = {1: one} | {count: self.result(spread(count)) for count in (2, 4, 12)}
+        rows = [(n, r["net_saving"], *use(r), r.cpu_seconds / one.cpu_seconds) for n, r in runs.items()]
+        yield Table("Periods", ("Periods", "Net saving, $/yr", *USE, "CPU against one"), rows)
 
     def ceilings(self) -> Iterator[Table]:
         rows = []
@@ -143,8 +170,10 @@ class Parts:
         def generated(streams: int) -> Task:
             return self._made(f"generated_{streams}", lambda to: write_case(generate_plant(streams, 1), to))
 
-        tasks = [generated(streams).seeded(seed) for streams in (20, 40, 80) for seed in range(3)]
+        plants = [generated(streams) for streams in (20, 40, 80)]
+        tasks = [plant.seeded(seed) for plant in plants for seed in range(3)]
         yield self._compared("Generated plants", [*tasks, generated(160)])
+        yield self._spreads("Generated plants over seeds", plants, 3)
 
     def repeats(self) -> Iterator[Table]:
         def disguised(task: Task) -> Task:

@@ -23,6 +23,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--against", metavar="REVISION", help="a git revision or a checkout to run side by side, as former-*")
     add("--only", action="append", metavar="PATTERN", help="make only the runs so named, as 'refinery-seed*'")
     add("--skip", action="append", default=[], metavar="PATTERN", help="leave out the runs so named")
+    add("--seeds", type=int, nargs="+", metavar="SEED", help="make only the runs with these seeds")
     add("--list", action="store_true", help="name the runs that would be made")
     add("--tables", action="store_true", help="solve nothing; print the tables from the runs that are kept")
     add("--again", action="store_true", help="repeat runs that are kept")
@@ -83,6 +84,8 @@ class Benchmark:
         arguments = self.arguments
         if task.label in self._made or not named(arguments.only or ["*"]) or named(arguments.skip):
             return False
+        if arguments.seeds and task.seed not in arguments.seeds:
+            return False
         stale = self.records.is_stale(task) and not arguments.keep_stale
         return arguments.again or stale or self.records.read(task).status in ("", "error")
 
@@ -96,7 +99,7 @@ class Benchmark:
         self.records.measure(task, checkout)
         run = self.records.verify(task)
         self._made.add(task.label)
-        money = f"{run['net_saving']:,.0f} saved, {run['total_annual_cost']:,.0f} spent"
+        money = f"{run.status}, {run['net_saving']:,.0f} saved, {run['total_annual_cost']:,.0f} spent"
         used = f"{run.seconds:.1f} s, {run.cpu_seconds:.1f} s of CPU, {run.peak_mb:.0f} MB"
         print(f"{task.label}: {money}, {used} {run.fault}", file=sys.stderr, flush=True)
 
