@@ -1,5 +1,6 @@
 """What both reports say of one network, in plain words."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -90,6 +91,15 @@ def emissions(row: Any) -> Iterator[Point]:
         yield "CO₂", f"Emissions fall by {number(row['co2_saved_t_yr'])} tonnes a year."
 
 
+def _outwards(objective: str, bound: float) -> float:
+    """Rounded to the digits that are shown, in the direction in which it stays a bound."""
+    if objective == "roi":
+        step = 0.001 if abs(bound) < 1 else 0.01
+    else:
+        step = 10.0 ** (math.floor(math.log10(max(abs(bound), 10))) - 3)
+    return step * (math.floor if objective == "total_annual_cost" else math.ceil)(round(bound / step, 6))
+
+
 def ceiling(row: Any, show: Notation) -> Iterator[Point]:
     """Only the ceiling holds for the plant, so no MILP's bound or gap is ever given."""
     if not is_number(row.get("ceiling")):
@@ -100,7 +110,7 @@ def ceiling(row: Any, show: Notation) -> Iterator[Point]:
     side = "below" if objective == "total_annual_cost" else "above"
     words = (
         f"No network within these limits has its {text.objective_name(objective)} {side} "
-        f"{text.objective_value(objective, row['ceiling'], show, 4)}."
+        f"{text.objective_value(objective, _outwards(objective, row['ceiling']), show, 4)}."
     )
     if row["ceiling_gap"] > 0:
         words += f" That leaves a gap of {text.percent(row['ceiling_gap'])}."

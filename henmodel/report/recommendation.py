@@ -114,7 +114,7 @@ def _what_ifs(view: View) -> Iterator[Point]:
     verb, key = ("saves", "utility_saving") if view.info.is_retrofit else ("pays", "utility_cost")
     for row in rows[rows["design"].isin([design])].to_dict("records"):
         words = [f"Design {design} {verb} {view.money(row[key])} a year in utilities."] * is_number(row[key])
-        words += [text.capitalised(row["note"])] if not text.is_missing(row["note"]) else []
+        words += [f"Caution: {row['note']}."] if not text.is_missing(row["note"]) and row["note"] else []
         yield f"What if: {row['what_if']}", " ".join(words).strip()
 
 

@@ -107,6 +107,10 @@ def _summary(contents: Contents, sheets: Mapping[str, pd.DataFrame]) -> Iterator
     show = contents.view.show
     yield "Units", f"Money is in {show.money.symbol}, or {show.yearly.symbol} if it recurs."
     yield "Axes", "Values are as in the config, in SI. An empty cell on a limit's axis means no limit."
+    yield (
+        "Bounds",
+        "Only ceiling and ceiling_gap hold for the plant. The milp_ columns are of one grid or window.",
+    )
     for sheet, held, total, things in (
         ("Work, Exchangers, Pipes", len(contents.designs), len(study.designs), "designs"),
         ("Regret", len(sheets.get("Regret", ())), len(study.regret), "rows"),

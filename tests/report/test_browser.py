@@ -73,5 +73,5 @@ def test_the_recommendation_comes_first_and_names_show_as_typed(page):
     assert page.evaluate("Array.from(document.images).every((image) => image.naturalWidth > 0)")
     page.locator("#scenarios").get_by_role("link", name="D2").first.click()
     assert page.locator("#D2 svg").is_visible()
-    for part in ("svg text", "td"):
-        assert {BOLD, MATHS, FORMULA} <= set(page.locator(f"#D2 {part}").all_text_contents())
+    assert {BOLD, MATHS, FORMULA} <= set(page.locator("#D2 svg text").all_text_contents())
+    assert {BOLD, f"{MATHS} / C1", FORMULA} <= set(page.locator("#D2 td").all_text_contents())

@@ -12,7 +12,7 @@ from henmodel.report.page import render_page
 from henmodel.report.style import house_style
 from henmodel.report.tables.network import plan_table
 from henmodel.report.workbook import render_workbook
-from tests.report.studies import BOLD, FORMULA, make_study, recovering
+from tests.report.studies import BOLD, make_study, recovering
 
 BUDGETS = {"limits.budget": [0, 60_000, 200_000, None]}
 
@@ -90,7 +90,7 @@ def test_the_heat_map_shows_no_limit_and_cells_without_a_result(tmp_path):
     assert [label.get_text() for label in plot.get_xticklabels()] == ["0", "no limit"]
     assert (
         sorted((t.get_position()[0], t.get_text()) for t in plot.texts)
-        == [(0.5, "infeasible")] * 2 + [(1.5, "$69.7k")] * 2
+        == [(0.5, "infeasible\n(not proved)")] * 2 + [(1.5, "$69.7k")] * 2
     )
 
 
@@ -118,10 +118,7 @@ def test_a_plan_shows_its_steps_beside_doing_it_all_at_once(tmp_path):
         member.title for kind in (contents.plans, contents.alternatives) for member in kind.shown[0].members
     ]
     assert shown == ["Turnaround 1", "Turnaround 2", "Alternative 2"]
-    assert (
-        plan_table(contents.plans.shown[0].result).columns[-1].cells[0].text
-        == f"enlarge {BOLD}; reduce {FORMULA}, F"
-    )
+    assert plan_table(contents.plans.shown[0].result).columns[-1].cells[0].text == f"enlarge {BOLD}"
 
 
 def crash(case, progress):

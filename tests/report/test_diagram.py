@@ -63,7 +63,7 @@ def crossings(drawing, colour):
 
 
 def test_each_kind_of_work_has_its_own_look_and_words(tmp_path):
-    case = plant(STREAMS, TODAY)
+    case = plant(STREAMS, TODAY, costs={"area_reduction": 1})
     rows = [
         (BOLD, MATHS, "C1", 900),
         ("K2", "H2", "C1", 300),
@@ -81,7 +81,7 @@ def test_each_kind_of_work_has_its_own_look_and_words(tmp_path):
     # U is 1 kW/m2K. N2 has ends of 90 and 50 K, so 500 / 68.05 = 7.3 m2.
     # C1 leaves K2 at 40 + 300 / 12 = 65 C.
     assert {"new 7.3 m²", "65.0", "140.0", "900 kW", "Removed:", BOLD, MATHS, FORMULA} <= set(words)
-    assert any(word.startswith("moved") and word != "moved" for word in words)
+    assert words.count("moved") == 2  # on K2, and in the key
 
 
 def test_a_control_character_in_a_name_leaves_the_svg_readable():

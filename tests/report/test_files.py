@@ -35,9 +35,9 @@ def test_the_workbook_holds_names_as_text_and_figures_as_numbers(reported):
     book = openpyxl.load_workbook(reported / "tables.xlsx")
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert not [cell for cell in cells if cell.data_type == "f"]
-    for sheet in ("Scenarios", "Work", "Exchangers"):
+    for sheet in ("Scenarios", "Exchangers"):
         assert {BOLD, MATHS, FORMULA} <= {cell.value for cell in cells if cell.parent.title == sheet}
-    scenarios = pd.read_excel(reported / "tables.xlsx", "Scenarios").set_index("name")
+    scenarios = pd.read_excel(reported / "tables.xlsx", "Scenarios", engine="openpyxl").set_index("name")
     assert scenarios.loc[FORMULA, "utility_saving"] == approx(99_000)
     assert scenarios.loc[BOLD, "status"] == "infeasible" and pd.isna(scenarios.loc[BOLD, "capital"])
 

@@ -136,9 +136,9 @@ def test_a_design_is_shown_period_by_period():
 def test_only_the_ceiling_is_given_as_a_bound():
     plain = render_page(gather(result_of(two_streams(), recovering(500))))
     assert not any(words in plain for words in ("51,000", "$51k", "a gap of", "What is proved"))
-    proved = result_of(two_streams(), recovering(500), ceiling=CeilingFigures(value=60_170))
+    proved = result_of(two_streams(), recovering(500), ceiling=CeilingFigures(value=60_171))
     said = dict(gather(proved).recommendation.points)["What is proved"]
-    assert "net saving above $60.17k a year" in said and "gap of 10.0%" in said
+    assert "net saving above $60.18k a year" in said and "gap of 10.0%" in said
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ def _most_saving(case: Case, ceiling: np.ndarray, capital: np.ndarray) -> np.nda
         return (ceiling + capital) / sum(discounts(case))
     return {
         "utility_saving": ceiling,
-        "net_saving": ceiling + capital / capital_years(case),
+        **dict.fromkeys(("net_saving", "total_annual_cost"), ceiling + capital / capital_years(case)),
         "roi": ceiling * np.maximum(capital, LEAST_CAPITAL),
     }.get(settings.objective)
 
@@ -61,7 +61,10 @@ def ceiling_band(view: View) -> Band | None:
     widest = min(budgets[rows["ceiling"].notna()].max(), view.solved["capital"].max())
     bends = np.unique([0, widest, *rows["capital"], *budgets, *np.nextafter(budgets, math.inf)])
     capital = bends[bends <= widest]
-    proved = np.array([rows["ceiling"][budgets >= amount].min() for amount in capital])
+    ceilings = rows["ceiling"]
+    if case.settings.objective == "total_annual_cost":  # A floor on the cost is a ceiling on the net saving.
+        ceilings = rows["net_saving"] + rows["total_annual_cost"] - ceilings
+    proved = np.array([ceilings[budgets >= amount].min() for amount in capital])
     if (saving := _most_saving(case, proved, capital)) is None:
         return None
     ceiling = {"utility_saving": saving, "net_saving": saving - capital / capital_years(case)}

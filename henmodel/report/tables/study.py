@@ -104,7 +104,7 @@ def what_if_table(view: View, drawn: Collection[str]) -> Table:
             _designs(rows["design"], drawn),
             words("What if", rows["what_if"]),
             *figures,
-            prose("Missed targets and shortfalls", rows["note"]),
+            prose("Missed targets and shortfalls", rows["note"].fillna("").replace("", "none")),
         ],
         ["failed" * bool(flag) for flag in troubled.fillna(False)],
     )
