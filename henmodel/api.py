@@ -47,7 +47,7 @@ def solve(
 
     case = _as_case(case, overrides)
     if out is None:
-        return with_advice(solve_to_result(case, progress))
+        return solve_to_result(case, progress)
     # Stored twice, so that an interruption while the limits are priced loses no network.
     result = with_advice(solve_to_folder(case, Path(out), progress))
     save_result(Path(out), result)

@@ -12,7 +12,6 @@ from henmodel.errors import InputError
 from henmodel.inputs.check import Check, check_path
 from henmodel.inputs.yaml_text import parse_assignments
 
-__all__ = ["describe_check", "explaining_faults", "run"]
 CURVE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
@@ -44,7 +43,7 @@ def run(args: Namespace) -> int:
     print(describe_check(check), flush=True)
     if args.curves:
         _draw_curves(check, args.curves)
-    elif check.needs:
+    elif check.needs and args.case.is_file():
         print("\n--curves curves.png draws the curves, and henmodel init DIR --from FILE starts a study.")
     if check.faults:
         raise InputError(*check.faults)

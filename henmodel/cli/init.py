@@ -1,15 +1,12 @@
 """`henmodel init`: make a study folder, with the examples and a workbook template or the user's own plant."""
 
 import argparse
-import shlex
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 from henmodel.cli.check import explaining_faults
 from henmodel.cli.check_text import describe_warnings
-from henmodel.cli.terminal import printable
+from henmodel.cli.terminal import as_argument, printable
 from henmodel.errors import InputError
 from henmodel.inputs.adoption import adopt
 from henmodel.inputs.load import load_case, with_settings
@@ -74,8 +71,7 @@ def _from_own_file(folder: Path, source: Path, assignments: list[str]) -> None:
 
 
 def _print_commands(folder: Path, *commands: str) -> None:
-    quoted = subprocess.list2cmdline([folder]) if sys.platform == "win32" else shlex.quote(str(folder))
-    for command in (f"cd {quoted}", *commands):
+    for command in (f"cd {as_argument(folder)}", *commands):
         print(printable(f"  {command}"))
 
 

@@ -32,7 +32,5 @@ def run(args: Namespace) -> int:
     print(henmodel.describe(result, brief=True), printable(f"Wrote {args.out}"), sep="\n")
     if result.network is not None:
         folder = printable(as_argument(args.out))
-        print(
-            f"For every table, run `henmodel show {folder}`; for a page with diagrams, `henmodel report {folder}`"
-        )
+        print(f"`henmodel show {folder}` has every table, and `henmodel report {folder}` draws the diagrams.")
     return EXIT_FAULT if result.status == "error" else 0

@@ -156,13 +156,12 @@ def _solver(result: Result, show: Notation) -> str:
 
 
 def _details(result: Result, show: Notation) -> Iterator[str]:
-    yield work_list.binding_limits(result, show)
     yield network_tables.utilities(result, show)
     yield from (network_tables.exchangers(each, show) for each in result.periods.values() or [result])
 
 
 def describe_result(result: Result, brief: bool) -> str:
-    """`brief` leaves out the long tables, and the limits, which take time to find."""
+    """`brief` leaves out the long tables."""
     show = Notation.of(result.case.settings, ascii_only=True)
     sections = [_headline(result, show)]
     if result.network is not None:
@@ -173,6 +172,7 @@ def describe_result(result: Result, brief: bool) -> str:
             section("In all", _money(result, show)),
             network_tables.periods(result, show),
             network_tables.pressure_drops(result, show),
+            work_list.binding_limits(result, show, brief),
             *(() if brief else _details(result, show)),
             section("Alternatives", _alternatives(result, show)),
         ]

@@ -10,7 +10,7 @@ from henmodel.cli.terminal import printable, section, table
 from henmodel.display import Notation, trimmed
 from henmodel.results.parquet import Row
 from henmodel.results.result import Result
-from henmodel.results.wording import counted
+from henmodel.results.wording import counted, listed
 
 if TYPE_CHECKING:
     from henmodel.advice.binding import BindingLimit
@@ -90,7 +90,11 @@ def _limit_line(limit: "BindingLimit", show: Notation, figure: str) -> tuple[str
     return limit.key, amount(limit.value), f"{step} is worth {worth}", subject
 
 
-def binding_limits(result: Result, show: Notation) -> str:
-    lines = [_limit_line(limit, show, result.summary["merit_figure"]) for limit in result.binding_limits]
+def binding_limits(result: Result, show: Notation, brief: bool) -> str:
+    limits = result.binding_limits
+    if brief and limits:
+        keys = listed(list(dict.fromkeys(limit.key for limit in limits)))
+        return printable(f"It is held back by {keys}; `henmodel show` says what easing each is worth.")
+    lines = [_limit_line(limit, show, result.summary["merit_figure"]) for limit in limits]
     body = table((), lines, "<><<") if lines else ""
     return section("Limits that hold it back, priced at the margin with its structure kept", body)

@@ -57,7 +57,7 @@ def _utilities(sources: Sources, settings: Settings) -> Iterator[Record]:
         )
 
 
-def _settings_text(settings: Settings, given: Mapping[str, Any]) -> str:
+def _settings_text(settings: Settings, given: Mapping[str, Any], is_retrofit: bool) -> str:
     tree = settings.model_dump(mode="json", exclude_unset=True, exclude={*READING_SETTINGS})
     if "objective" not in given:
         tree.pop("objective", None)
@@ -67,7 +67,7 @@ def _settings_text(settings: Settings, given: Mapping[str, Any]) -> str:
     added: dict[str, Any] = {key: TO_FILL_IN for key in needed if key not in given}
     for key, price in suggested_prices(settings.costs).items():
         if key not in given:
-            added[key] = price if "costs.new_unit" in given else TO_FILL_IN
+            added[key] = price if is_retrofit and "costs.new_unit" in given else TO_FILL_IN
     for key, value in added.items():
         section, _, leaf = key.rpartition(".")
         (tree[section] if section else tree)[leaf] = value
@@ -91,5 +91,5 @@ def adopt(
     records["utilities"] = list(_utilities(sources, case.settings))
     texts = {f"{table}.csv": csv_text(own) for table, own in records.items() if own}
     texts.setdefault("exchangers.csv", _EXCHANGERS_HEADER)
-    texts["case.yaml"] = _settings_text(case.settings, sources.given(overrides))
+    texts["case.yaml"] = _settings_text(case.settings, sources.given(overrides), bool(records["exchangers"]))
     return texts, case.warnings, gaps.needs

@@ -10,11 +10,10 @@ from henmodel.case.network import Network
 from henmodel.case.settings import PeriodSettings, Settings
 from henmodel.case.streams import Stream, Utility
 from henmodel.inputs.findings import Findings
+from henmodel.inputs.plant.streams import SAME_TEMPERATURE_K
 from henmodel.inputs.plant.utilities import RAISED, rate_of
 from henmodel.inputs.settings.periods import shares
 from henmodel.network.simulation import under_conditions
-
-SAME_TEMPERATURE_K = 1e-6
 
 
 def fouled(period: Period, fouling: Mapping[str, float]) -> Period:

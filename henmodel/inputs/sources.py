@@ -14,6 +14,7 @@ from henmodel.inputs.size_limits import MAX_EXCHANGERS, MAX_SEGMENTS, MAX_UTILIT
 from henmodel.inputs.tables.body import read_body
 from henmodel.inputs.tables.columns import TABLES, squeezed
 from henmodel.inputs.tables.delimited import read_csv
+from henmodel.inputs.tables.header_rows import upright
 from henmodel.inputs.tables.mixed import split_off_utilities
 from henmodel.inputs.tables.rows import TO_FILL_IN, Row
 from henmodel.inputs.tables.sheets import HEADER_SEARCH_ROWS, Sheet, count_numerals
@@ -155,6 +156,8 @@ def _rows(table: str, sheet: Sheet, vocabulary: Vocabulary, findings: Findings) 
 def _tables(sheets: Sheets, mapping: Mapping[str, str], is_loose: bool, findings: Findings) -> Tables:
     others = {"streams": TABLES["utilities"], "utilities": TABLES["streams"]}
     lone = None if "utilities" in sheets else sheets.get("streams")
+    if lone:
+        lone = sheets["streams"] = upright(lone, Vocabulary(TABLES["streams"], mapping))
     if parts := lone and split_off_utilities(lone, mapping):
         sheets["streams"], sheets["utilities"] = parts
     tables: Tables = {}

@@ -20,6 +20,7 @@ from henmodel.inputs.write import READING_SETTINGS, Record, case_tables
 from henmodel.inputs.yaml_text import dump_yaml
 from henmodel.network.rating import rate
 
+_SMALL_EXCHANGER_M2 = 20
 _TITLES = {
     "t_in_c": "T in",
     "t_out_c": "T out",
@@ -92,7 +93,8 @@ def _tables(case: Case) -> dict[str, list[Record]]:
 
 def suggested_prices(costs: Costs) -> dict[str, float]:
     """First guesses, by dotted key, for work that results would otherwise use because it is free."""
-    guesses = {"relocation": costs.new_unit, "repiping": costs.new_unit / 2}
+    moving = costs.new_unit or costs.new_area_per_m2 * _SMALL_EXCHANGER_M2**costs.area_exponent
+    guesses = {"relocation": moving, "repiping": moving / 2}
     return {
         f"costs.{key}": float(f"{guess:.2g}") for key, guess in guesses.items() if not getattr(costs, key)
     }

@@ -17,9 +17,9 @@ from henmodel.results.store import RECORD, Result, read_result
 # The base is the plant without these overrides. Any other, such as `existing_area`, says what the plant is.
 CONDITIONS = ("flow", "supply_c", "fouling", "out_of_service", "periods", "prices", "emissions", "capacities")
 _OF_DESIGN_ONLY = (
-    "objective solver intervals alternatives turnarounds zones forbidden required pinned splittable "
-    "keep_order strict_order"
-).split()
+    *("objective", "solver", "intervals", "alternatives", "turnarounds", "zones"),
+    *("forbidden", "required", "pinned", "splittable", "keep_order", "strict_order"),
+)
 
 
 def _warned(case: Case, overrides: Mapping[str, Any]) -> Case:

@@ -1,4 +1,4 @@
-"""Plants with bypasses, rounded fractions, soft streams and real shells, and plants under other conditions."""
+"""Plants with bypasses, rounded fractions, soft streams and real shells, and under other conditions."""
 
 import math
 

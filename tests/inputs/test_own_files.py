@@ -133,11 +133,21 @@ def test_without_dt_min_none_is_assumed_unless_every_stream_has_a_contribution(t
         "Name,Ts (C),Tt (C),Q (kW)\nTotal condenser,200,50,1500\nC,90,230,1400\nTotal hot,,,1500",
         "Name,Ts (C),Tt (C),Q (kW),Cost ($/kW-yr)\nCU,200,50,1500,\nC,90,230,1400,\nSteam,250,249,-,90",
         "Name,Type,Ts (C),Tt (C),Q (kW)\nH,Hot,200,50,1500\nC,Cold,90,230,1400\nSteam,Hot utility,250,,900",
+        "Survey\nStream,H,C\nTs (°C),200,90\nTt (°C),50,230\nCP (kW/K),10,10",
     ],
-    ids=["merged header", "ruled", "no names", "totals", "priced utility", "named utility"],
+    ids=["merged header", "ruled", "no names", "totals", "priced utility", "named utility", "turned"],
 )
 def test_lone_tables_as_people_lay_them_out(tmp_path, text):
     assert least_kw(henmodel.check(saved(tmp_path / "survey.csv", text), {"dt_min": 10})) == (400, 500)
+
+
+@pytest.mark.parametrize("where", ["above", "below", "beside"])
+def test_utilities_in_a_block_of_their_own(tmp_path, where):
+    levels = "Name,Ts (°C),Tt (°C),Cost ($/kW-yr)\nSteam,250,249,100\nCW,15,25,10\n"
+    beside = "\n".join(map(",,".join, zip(LONE.splitlines(), levels.splitlines(), strict=True)))
+    text = {"above": f"{levels}\n{LONE}", "below": f"{LONE}\nUtilities\n{levels}", "beside": beside}[where]
+    check = henmodel.check(saved(tmp_path / "survey.csv", text), {"dt_min": 10})
+    assert check.targets.utilities.cost == pytest.approx(400 * 100 + 500 * 10)
 
 
 def test_a_lone_tables_periods_need_no_weights_for_their_targets(tmp_path):
@@ -352,13 +362,14 @@ def test_init_from_a_lone_table_marks_what_is_missing(tmp_path, capsys):
 def test_init_from_another_programs_file_keeps_its_case(tmp_path, capsys):
     source = openpinch_json(tmp_path, {"HTC": 1, "FIXED_COST": 1000, "VARIABLE_COST": 70}.items())
     printed(capsys, "init", tmp_path / "study", "--from", source)
-    case = filled_in(tmp_path / "study/config/cases/my_plant", case=[8000])
+    case = filled_in(tmp_path / "study/config/cases/my_plant", case=[1000, 500, 8000])
     original = load_case(source, {"economics.operating_hours": 8000})
     assert (case.streams, case.utilities) == (original.streams, original.utilities)
-    assert (case.settings.costs.relocation, case.settings.costs.repiping) == (1000, 500)
 
 
 def test_init_from_a_whole_case_keeps_its_network(tmp_path, capsys):
     printed(capsys, "init", tmp_path, "--from", CASES / "two_products")
     case, original = load_case(tmp_path / "config/cases/my_plant"), load_case(CASES / "two_products")
     assert (case.periods, case.today, case.hardware) == (original.periods, original.today, original.hardware)
+    # It has no fixed cost for an exchanger, so the guess is the cost of 20 m2: 1731 * 20 ** 0.61 is 10,760.
+    assert (case.settings.costs.relocation, case.settings.costs.repiping) == (11_000, 5400)

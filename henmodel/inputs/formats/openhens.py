@@ -69,11 +69,12 @@ def _laws(sheet: Sheet, findings: Findings) -> dict[str, dict[str, float]]:
     unread = dict.fromkeys(_LEADING[:3], IGNORE)
     laws: dict[str, dict[str, float]] = {}
     for row in read_body(sheet, Vocabulary(_COSTS, unread), findings) or []:
-        row.require(_COST_KEYS, findings)
         service, law = squeezed(row.get("service")), {key: row.get(key) for key in _COST_KEYS}
         if service not in _SERVICES:
-            row.fault("service", "it is not understood; write Exchange, Heating or Cooling", findings)
-        elif not row.faulty and laws.setdefault(service, law) != law:
+            findings.warn(row.at("service"), "only Exchange, Heating and Cooling are read, so not this row")
+            continue
+        row.require(_COST_KEYS, findings)
+        if not row.faulty and laws.setdefault(service, law) != law:
             findings.warn(row.place, f"it is not read, as an earlier row gives the costs of {service}")
     return laws
 

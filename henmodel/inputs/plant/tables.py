@@ -1,7 +1,7 @@
 """The rows of a case's tables, and which of them hold in each period."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
@@ -15,8 +15,7 @@ from henmodel.inputs.tables.rows import Row
 
 def _within(rows: Iterable[Row], period: str) -> list[Row]:
     """Copies, since reading a row marks and completes it."""
-    own = (row for row in rows if row.get("period", period) == period)
-    return [replace(row, values=dict(row.values), faulty=set(row.faulty)) for row in own]
+    return [row.copied() for row in rows if row.get("period", period) == period]
 
 
 @dataclass(frozen=True)

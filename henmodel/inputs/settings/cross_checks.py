@@ -8,8 +8,7 @@ from henmodel.inputs.findings import suggestion
 from henmodel.inputs.plant.names import Names
 from henmodel.inputs.settings.periods import weight_doubts
 from henmodel.inputs.settings.shapes import Faults, KeyPath
-
-ABSOLUTE_ZERO_C = -273.15
+from henmodel.inputs.tables.rows import ABSOLUTE_ZERO_C
 
 
 def _unknown(path: KeyPath, given: Collection[str], known: Collection[str], what: str) -> Faults:

@@ -98,7 +98,9 @@ def read_csv(path: Path, header_score: Callable[[list[Cell]], int], encoding: st
     if header_score([Cell(match[0]) for match in header]) < 2:
         header = next((found for found in spaced if likeness([m[0] for m in found])[1] > 2), [])
     if header and any(count_numerals(map(text_cell, line.split())) > 1 for line in bare):
-        rows = filled_rows(place, (_aligned_row(line, header) if line else [] for line in map(_unwrapped, lines)))
+        rows = filled_rows(
+            place, (_aligned_row(line, header) if line else [] for line in map(_unwrapped, lines))
+        )
         return Sheet(place, rows, " ", content.guessed_encoding)
     rows = filled_rows(place, _csv_rows(place, content.text, delimiter))
     return Sheet(place, rows, delimiter, content.guessed_encoding)

@@ -1,9 +1,9 @@
 """Which rows of a sheet are its header: words, then perhaps symbols, then perhaps units."""
 
-from dataclasses import dataclass
-from itertools import islice, takewhile
+from dataclasses import dataclass, replace
+from itertools import islice, takewhile, zip_longest
 
-from henmodel.inputs.tables.sheets import HEADER_SEARCH_ROWS, Cell, Sheet, cell_at, count_numerals
+from henmodel.inputs.tables.sheets import EMPTY, HEADER_SEARCH_ROWS, Cell, Sheet, cell_at, count_numerals
 from henmodel.inputs.tables.units import unit_powers
 from henmodel.inputs.tables.vocabulary import Vocabulary, unit_in
 
@@ -53,6 +53,17 @@ def _merged_unit(sheet: Sheet, named: list[int], index: int) -> str:
     top, *lower = _stack(sheet, named, index)
     is_merged = index > 0 and not top and any(lower) and not any(map(unit_in, lower))
     return unit_in(_stack(sheet, named, index - 1)[0]) if is_merged else ""
+
+
+def upright(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
+    """A table with its headers down the first column and a stream in each of the others is turned."""
+    top = list(islice(sheet.rows.values(), HEADER_SEARCH_ROWS))
+    down = vocabulary.score([cells[0] for cells in top])
+    if down < 3 or down <= max(map(vocabulary.score, top)) or len(sheet.rows) > HEADER_SEARCH_ROWS:
+        return sheet
+    columns = enumerate(zip_longest(*(cells for cells in top if _width(cells) > 1), fillvalue=EMPTY), 1)
+    rows = {number: list(cells) for number, cells in columns if _width(list(cells))}
+    return replace(sheet, place=f"{sheet.place} (its columns read as rows)", rows=rows, delimiter="")
 
 
 def find_header(sheet: Sheet, vocabulary: Vocabulary) -> Header | None:
