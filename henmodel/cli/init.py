@@ -13,10 +13,9 @@ from henmodel.inputs.load import load_case, with_settings
 from henmodel.inputs.tables.rows import TO_FILL_IN
 from henmodel.inputs.template import suggested_prices, write_workbook
 from henmodel.inputs.yaml_text import parse_assignments
+from henmodel.study.locations import STARTER
 
-_PACKAGE = Path(__file__).parents[1]
-STARTER = _PACKAGE / "starter" if (_PACKAGE / "starter").is_dir() else _PACKAGE.parent
-PARTS = ("Snakefile", "workflow", "profiles", "config")
+PARTS = ("Snakefile", "profiles", "config")
 CONFIG = Path("config", "config.yaml")
 EXAMPLES_CONFIG = Path("config", "examples.yaml")
 OWN_CASE = Path("config", "cases", "my_plant")
