@@ -1,9 +1,9 @@
 """Which limit or stream is the likely cause when a scenario has no network."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 from frozendict import frozendict
 
@@ -20,10 +20,11 @@ TRIAL_NODES = 200
 TRIAL_SECONDS = 10.0
 MOST_TRIAL_INTERVALS = 48
 # A restriction under its setting's name, and the value that lifts it.
-LIFTED_LIMITS: dict[str, Any] = dict.fromkeys(Limits.model_fields) | {
-    "per_match": frozendict(),
-    "per_exchanger": frozendict(),
-}
+LIFTED_LIMITS: dict[str, Any] = {
+    name: frozendict() if isinstance(field.default, Mapping) else None
+    for name, field in Limits.model_fields.items()
+    if isinstance(field.default, Mapping) or type(None) in get_args(field.annotation)
+} | {"min_ft": 0.1}
 LIFTED_SETTINGS = {
     name: Settings.model_fields[name].default
     for name in ("forbidden", "required", "splittable", "isothermal_mixing", "pinned", "keep_order", "zones")
@@ -40,8 +41,8 @@ def _least_approach_k(baseline: Baseline, match: Match) -> float:
     return min(baseline.min_approach_k(name, match) for name in (None, *baseline.home))
 
 
-def _out_of_reach(baseline: Baseline, stream: Stream) -> Iterator[str]:
-    case, target_c = baseline.case, stream.profile.temperatures_c[-1]
+def _out_of_reach(baseline: Baseline, case: Case, stream: Stream) -> Iterator[str]:
+    target_c = stream.profile.temperatures_c[-1]
     sign = 1 if stream.kind == "cold" else -1
     others: list[Stream | Utility] = [*case.streams.values(), *case.utilities.values()]
     able = [
@@ -58,12 +59,22 @@ def _out_of_reach(baseline: Baseline, stream: Stream) -> Iterator[str]:
         yield f"{stream.name}: only {', '.join(name for name, _ in able)} can {goal}, and that is forbidden"
 
 
+def _in_each_period(case: Case, causes: Callable[[Case], Iterable[str]]) -> Iterator[str]:
+    for period in case.operating:
+        where = f"in period {period.name}, " if period.name else ""
+        yield from (where + cause for cause in causes(case.in_period(period.name)))
+
+
 def _physical_causes(baseline: Baseline) -> Iterator[str]:
+    def out_of_reach(case: Case) -> Iterator[str]:
+        return (c for s in case.streams.values() if not s.soft for c in _out_of_reach(baseline, case, s))
+
     case = baseline.case
-    for stream in case.streams.values():
-        yield from _out_of_reach(baseline, stream)
+    yield from _in_each_period(case, out_of_reach)
     for match in case.settings.required:
-        if _widest_approach_k(case, match) < _least_approach_k(baseline, match):
+        both_run = (p.name for p in case.operating if {*p.streams, *p.utilities}.issuperset(match))
+        least_k = _least_approach_k(baseline, match)
+        if all(_widest_approach_k(case.in_period(period), match) < least_k for period in both_run):
             yield "required: {} is nowhere dt_min hotter than {}".format(*match)
 
 
@@ -79,11 +90,12 @@ def _utility_causes(case: Case) -> Iterator[str]:
 
 def _restrictions(case: Case) -> list[str]:
     settings = case.settings
+    has_ft = any(map(case.is_multipass, (None, *case.hardware)))
     return [
         *(
             f"limits.{name}"
             for name, lifted in LIFTED_LIMITS.items()
-            if getattr(settings.limits, name) != lifted
+            if getattr(settings.limits, name) != lifted and (has_ft or name != "min_ft")
         ),
         *(name for name, lifted in LIFTED_SETTINGS.items() if getattr(settings, name) != lifted),
         *(f"capacities.{name}" for name, u in case.utilities.items() if u.capacity_kw is not None),
@@ -97,14 +109,18 @@ def _solvable_without(baseline: Baseline, lifted: list[str]) -> bool:
         update={name: value for name, value in LIFTED_SETTINGS.items() if name in lifted}
         | {"limits": case.settings.limits.model_copy(update=limits)}
     )
-    utilities = {
-        n: replace(u, capacity_kw=None) if f"capacities.{n}" in lifted else u
-        for n, u in case.utilities.items()
-    }
-    case = replace(case, settings=settings, utilities=utilities)
+
+    def uncapped(utilities: Mapping[str, Utility]) -> dict[str, Utility]:
+        return {
+            n: replace(u, capacity_kw=None) if f"capacities.{n}" in lifted else u
+            for n, u in utilities.items()
+        }
+
+    periods = tuple(replace(period, utilities=uncapped(period.utilities)) for period in case.periods)
+    case = replace(case, settings=settings, utilities=uncapped(case.utilities), periods=periods)
     # With nothing to minimise, the first network ends the search.
     request = Request(
-        Weights(dict.fromkeys(case.utilities, 0.0), 0.0),
+        Weights(dict.fromkeys(baseline.loads_kw, 0.0), 0.0),
         min(settings.intervals, MOST_TRIAL_INTERVALS),
         case.today if case.is_retrofit else None,
         node_limit=TRIAL_NODES,
@@ -131,6 +147,6 @@ def likely_causes(baseline: Baseline) -> tuple[str, ...]:
     """Temperatures first, then the energy targets, then each limit in turn; empty if none is to blame."""
     return (
         tuple(_physical_causes(baseline))
-        or tuple(_utility_causes(baseline.case))
+        or tuple(_in_each_period(baseline.case, _utility_causes))
         or tuple(_limit_causes(baseline))
     )

@@ -13,7 +13,7 @@ from henmodel.milp.model.build import build_model
 from henmodel.milp.model.parts import Term
 from henmodel.milp.request import Request
 from henmodel.network.baseline import Baseline
-from henmodel.network.economics import objective_weights
+from henmodel.network.economics import objective_weights, period_key
 
 COMMENT_MARKS = {".lp": "\\", ".mps": "*"}
 
@@ -23,9 +23,12 @@ def _legend(layout: ModelLayout) -> Iterator[str]:
     yield f"Heat is in units of {layout.heat_unit_kw:g} kW. Side 0 is hot, side 1 is cold"
     for slot in layout.slots:
         yield f"Slot {slot.number}: {slot.match[0]!a} to {slot.match[1]!a} in zone {slot.zone}"
-    for name, intervals in layout.grid.items():
-        for m, interval in enumerate(intervals):
-            yield f"Interval {m} of {name!a}: {interval.low_c:.2f} to {interval.high_c:.2f} C"
+        yield from (
+            f"Job {job.number}: slot {slot.number} in {job.period!a}" for job in slot.jobs if job.period
+        )
+    for course in layout.courses:
+        for m, interval in enumerate(course.intervals):
+            yield f"Interval {m} of {course.key!a}: {interval.low_c:.2f} to {interval.high_c:.2f} C"
 
 
 class _Labels:
@@ -33,7 +36,9 @@ class _Labels:
 
     def __init__(self, layout: ModelLayout) -> None:
         case = layout.case
-        names = dict.fromkeys([*case.streams, *case.utilities, *case.hardware])
+        sides = [*case.streams, *case.utilities]
+        in_periods = (period_key(period.name, side) for period in case.periods for side in sides)
+        names = dict.fromkeys([*sides, *case.hardware, *in_periods])
         self.codes = {name: f"n{k}" for k, name in enumerate(names)} | {"": "new"}
 
     def __call__(self, part: Term) -> str:

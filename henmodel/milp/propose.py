@@ -1,38 +1,50 @@
 """Asking the MILP for networks, and its relaxation for the matches worth considering."""
 
+import gc
 import math
 import time
-from collections.abc import Callable
-
-from pyomo.common.gc_manager import PauseGC
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from henmodel.case.settings import Match
 from henmodel.milp.layout.layout import ModelLayout
-from henmodel.milp.model.money import least_capital
-from henmodel.milp.readout.costs import Costs
+from henmodel.milp.readout.costs import GridCosts
 from henmodel.milp.request import Proposal, Request
 from henmodel.milp.solvers.solves import NO_MONEY, Solves, relative_gap
 from henmodel.milp.stages.sequence import WHOLE_MODEL_NODES, StageSequence, shortlist_length
 from henmodel.milp.stages.shortlist import make_shortlist
 from henmodel.network.assessment import structure
 from henmodel.network.baseline import Baseline
-from henmodel.network.economics import figures, merit
+from henmodel.network.economics import figures, merit, pumping_cost
 from henmodel.network.solution import MilpFigures
 
 __all__ = ["WHOLE_MODEL_NODES", "Proposal", "Request", "propose", "screen"]
 
 
-def _objective_and_bound(layout: ModelLayout, best: Costs, cost_bound: float) -> tuple[float, float]:
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A model is many small objects that all stay alive, which the collector would visit again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _objective_and_bound(layout: ModelLayout, best: GridCosts, cost_bound: float) -> tuple[float, float]:
     """From the weighted cost that the solver minimises to the scenario's own objective."""
     case = layout.case
-    score = merit(case, figures(case, round(best.capital, 4), best.loads_kw))
+    pumping = pumping_cost(case, best.drops_kpa), layout.baseline.pumping_cost
+    score = merit(case, figures(case, round(best.capital, 4), best.loads_kw, *pumping))
     room = max(best.weighted - cost_bound, 0.0) if math.isfinite(cost_bound) else math.nan
     if not case.is_retrofit or case.settings.objective == "total_annual_cost":
         return -score, -score - room
     if case.settings.objective != "roi":
         return score, score + room
     # No network's saving exceeds rate * capital by more than this, and none has less than the least capital.
-    excess, least = room - best.weighted, least_capital(layout)
+    excess, least = room - best.weighted, layout.least_capital
     rate = layout.request.weights.per_capital
     if excess < NO_MONEY:
         return score, rate
@@ -42,8 +54,7 @@ def _objective_and_bound(layout: ModelLayout, best: Costs, cost_bound: float) ->
 
 def propose(baseline: Baseline, request: Request, progress: Callable[[str], None] | None = None) -> Proposal:
     solves = Solves(baseline, request, progress)
-    # A model is many small objects that all stay alive, which the collector would visit again and again.
-    with PauseGC():
+    with _collector_paused():
         layout = ModelLayout.of(baseline, request)
         stages = StageSequence(layout, solves)
         outcome = stages.run()

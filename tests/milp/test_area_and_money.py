@@ -183,7 +183,7 @@ def test_pieces_follow_the_cheapest_option():
     case = half_done(costs={"area_addition": 10, "added_area_per_m2": 300}, limits={"add_fraction": None})
     pieces = price_pieces(Baseline(case).terms("E", ("H", "C")), 20)
     # 10 + 300 x meets 1,000 + 100 x at x = 4.95.
-    assert [(p.kind[0], p.max_m2) for p in pieces] == [
+    assert [(p.kind[0], *p.points[-1].areas_m2) for p in pieces] == [
         ("reduce", approx(5, abs=0.01)),
         ("keep", approx(5.005)),
         ("add_area", approx(9.95)),
@@ -194,4 +194,5 @@ def test_pieces_follow_the_cheapest_option():
 def test_very_many_shells_share_a_piece_with_exact_ends():
     terms = Baseline(idle(limits={"shell_area_m2": 1})).terms(None, ("H", "C"))
     last = price_pieces(terms, 99.5)[-1]
-    assert (last.min_m2, last.max_m2, last.cost_at_max) == (6, 99.5, 100 * 1000 + 9950)
+    assert [point.areas_m2 for point in last.points] == [(6,), (99.5,)]
+    assert last.points[-1].cost == 100 * 1000 + 9950

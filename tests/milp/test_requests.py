@@ -61,7 +61,7 @@ def test_a_start_with_unequal_branches_and_a_power_law_is_accepted_at_its_exact_
 def test_the_grid_has_the_intervals_asked_for_and_the_starts_breaks():
     start = network([("E", "H", "C", 370), ("K", "H", "CU", 630), ("S", "HU", "C", 630)], H="E K", C="E S")
     case = idle()
-    grid = ModelLayout.of(Baseline(case), request_for(case, 9, start=start)).grid
+    grid = ModelLayout.of(Baseline(case), request_for(case, 9, start=start)).grids[""]
     assert len(grid["H"]) + len(grid["C"]) == 9
     assert all(370 in [interval.end for interval in intervals] for intervals in grid.values())
     assert ask(case, 1, start=start).figures.intervals == 4

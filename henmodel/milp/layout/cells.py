@@ -40,7 +40,7 @@ def find_cells(hot: Intervals, cold: Intervals, approach_k: float) -> Iterator[H
                 yield HeatCell((m, n), reaches, resistance / difference_k)
 
 
-def _interval_at(intervals: Intervals, position: float) -> int:
+def interval_at(intervals: Intervals, position: float) -> int:
     """The interval that holds a position, or else the nearest."""
     numbers = list(intervals)
     return numbers[max(bisect_right(numbers, position, key=lambda m: intervals[m].start) - 1, 0)]
@@ -49,7 +49,7 @@ def _interval_at(intervals: Intervals, position: float) -> int:
 def intervals_over(intervals: Intervals, span: Span) -> range:
     first, last = span
     margin = min(SAME_BREAK * last, (last - first) / 2)
-    return range(_interval_at(intervals, first + margin), _interval_at(intervals, last - margin) + 1)
+    return range(interval_at(intervals, first + margin), interval_at(intervals, last - margin) + 1)
 
 
 def counter_current(sides: Sequence[Intervals], spans: Sequence[Span]) -> dict[tuple[int, int], float]:
@@ -62,8 +62,8 @@ def counter_current(sides: Sequence[Intervals], spans: Sequence[Span]) -> dict[t
     for first, last in pairwise([0.0, *sorted(cut for cut in cuts if 0 < cut < 1), 1.0]):
         middle = (first + last) / 2
         cell = (
-            _interval_at(hot, hot_in + middle * (hot_out - hot_in)),
-            _interval_at(cold, cold_out - middle * (cold_out - cold_in)),
+            interval_at(hot, hot_in + middle * (hot_out - hot_in)),
+            interval_at(cold, cold_out - middle * (cold_out - cold_in)),
         )
         shares[cell] = shares.get(cell, 0.0) + last - first
     return shares

@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from henmodel.case.case import Case
 from henmodel.case.streams import Profile, Stream
 from henmodel.milp.layout.scope import Scope
-from henmodel.network.cascade import cascade, shift_k
+from henmodel.network.cascade import cascade, level_shift_k
 from henmodel.network.rating import Span
 
 # Breaks closer than these shares of a stream's duty count as one.
@@ -46,7 +47,7 @@ class Interval:
 
 
 Grid = Mapping[str, tuple[Interval, ...]]
-"""Each open stream's intervals, from its supply end."""
+"""Each open stream's intervals in one period, from its supply end."""
 
 
 def _divide(profile: Profile, whole: Interval, parts: int) -> list[Interval]:
@@ -75,34 +76,48 @@ def _add_breaks(breaks: list[float], wanted: Iterable[float], gap_kw: float) -> 
             breaks.append(position)
 
 
-def _utility_reaches_c(scope: Scope, stream: Stream) -> Iterator[float]:
-    case = scope.baseline.case
-    for utility in case.utilities.values():
+def _utility_reaches_c(case: Case, stream: Stream) -> Iterator[float]:
+    for name, utility in case.utilities.items():
         if utility.kind != stream.kind:
-            yield utility.t_in_c - 2 * shift_k(case, stream.kind)
+            yield utility.t_in_c + level_shift_k(case, name) - level_shift_k(case, stream.name)
 
 
-def _add_start_breaks(scope: Scope, stream: Stream, breaks: list[float]) -> None:
-    spans = scope.rating.traces[stream.name].spans
-    own = sorted((spans[e.name], e.duty_kw) for e in scope.reference.exchangers if stream.name in e.match)
-    gap_kw = NEAR_BREAK * stream.duty_kw
-    _add_breaks(breaks, (min(p, stream.duty_kw) for span, _ in own for p in span), gap_kw)
+def _add_start_breaks(scope: Scope, period: str, stream: Stream, breaks: list[float]) -> None:
+    spans = scope.rating.in_period(period).traces[stream.name].spans
+    exchangers = scope.reference.in_period(period).exchangers
+    own = sorted((spans[e.name], e.duty_kw) for e in exchangers if stream.name in e.match)
+    gap_kw, end_kw = NEAR_BREAK * stream.duty_kw, max(breaks)
+    _add_breaks(breaks, (min(p, end_kw) for span, _ in own for p in span), gap_kw)
     for (first, last), duty_kw in own:
         # A branch that crosses no break would pass for an exchanger in series.
         on_branch = duty_kw < (last - first) * (1 - NEAR_BREAK)
         if on_branch and not any(first + gap_kw < position < last - gap_kw for position in breaks):
-            _add_breaks(breaks, [(first + last) / 2], gap_kw)
+            _add_breaks(breaks, [min((first + last) / 2, end_kw)], gap_kw)
 
 
-def _compulsory(scope: Scope, stream: Stream, pinches_c: Sequence[float], fitted: bool) -> list[Interval]:
-    case = scope.baseline.case
+def _overshoots_kw(scope: Scope, period: str, stream: Stream) -> set[float]:
+    """How far along the stream a new exchanger may take a branch, and each that is there today."""
+    baseline, name = scope.baseline, stream.name
+    if not scope.may_mix_unevenly(name):
+        return set()
+    places = [(None, (name, name)), *((e, match) for e, match in baseline.home.items() if name in match)]
+    return {baseline.most_position_kw(exchanger, match, name, period) for exchanger, match in places}
+
+
+def _compulsory(
+    scope: Scope, period: str, stream: Stream, pinches_c: Sequence[float], fitted: bool
+) -> list[Interval]:
+    case, zones = scope.baseline.case.in_period(period), scope.baseline.zones
     breaks = list(stream.profile.positions)
-    zone_edges = (p for span in scope.baseline.zones.spans[stream.name] if span for p in span)
-    _add_breaks(breaks, zone_edges, SAME_BREAK * stream.duty_kw)
-    levels_c = [*(t - shift_k(case, stream.kind) for t in pinches_c), *_utility_reaches_c(scope, stream)]
-    _add_breaks(breaks, map(stream.heat_until_kw, levels_c), NEAR_BREAK / 10 * stream.duty_kw)
+    if zones.count > 1:
+        zone_edges = (p for span in zones.spans[stream.name] if span for p in span)
+        _add_breaks(breaks, zone_edges, SAME_BREAK * stream.duty_kw)
+    shift_k = level_shift_k(case, stream.name)
+    levels_c = [*(t - shift_k for t in pinches_c), *_utility_reaches_c(case, stream)]
+    wanted = [*map(stream.heat_until_kw, levels_c), *_overshoots_kw(scope, period, stream)]
+    _add_breaks(breaks, wanted, NEAR_BREAK / 10 * stream.duty_kw)
     if fitted:
-        _add_start_breaks(scope, stream, breaks)
+        _add_start_breaks(scope, period, stream, breaks)
     return [Interval.of(stream.profile, *pair) for pair in pairwise(sorted(breaks))]
 
 
@@ -118,12 +133,16 @@ def _share_out(wholes: Sequence[Interval], count: int, need: Callable[[Interval]
     return parts
 
 
-def make_grid(scope: Scope, count: int, fitted: bool) -> Grid:
+def make_grid(scope: Scope, period: str, count: int, fitted: bool) -> Grid:
     """Even in temperature, or `fitted`: broken where the start is, and finest where area is at stake."""
-    case = scope.baseline.case
+    case = scope.baseline.case.in_period(period)
+    running = [name for name in scope.open_streams if name in case.streams]
+    if not running:
+        return {}
     problem_table = cascade(case)
     pinches_c = problem_table.pinches_shifted_c[:1]
-    whole_range_k = problem_table.shifted_c[0] - problem_table.shifted_c[-1] + case.settings.dt_min
+    levels_c = problem_table.shifted_c or (0.0,)
+    whole_range_k = levels_c[0] - levels_c[-1] + case.settings.dt_min
 
     def need(whole: Interval) -> float:
         if not fitted:
@@ -134,10 +153,10 @@ def make_grid(scope: Scope, count: int, fitted: bool) -> Grid:
 
     wholes = [
         (name, whole)
-        for name in scope.open_streams
-        for whole in _compulsory(scope, case.streams[name], pinches_c, fitted)
+        for name in running
+        for whole in _compulsory(scope, period, case.streams[name], pinches_c, fitted)
     ]
-    grid: dict[str, tuple[Interval, ...]] = dict.fromkeys(scope.open_streams, ())
+    grid: dict[str, tuple[Interval, ...]] = dict.fromkeys(running, ())
     for (name, whole), parts in zip(wholes, _share_out([w for _, w in wholes], count, need), strict=True):
         grid[name] += tuple(_divide(case.profile(name), whole, parts))
     return grid

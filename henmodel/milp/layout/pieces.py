@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, groupby, islice, pairwise
+from typing import NamedTuple
 
+from henmodel.network.rating import Pair
 from henmodel.network.terms import AreaOption, Terms
 
 # A power law gets knots at 1/4, 1/16 and 1/64 of its range.
@@ -13,24 +15,51 @@ KNOTS = 3
 SHELLS_ONE_BY_ONE = 6
 
 
+class PricePoint(NamedTuple):
+    """Some hardware and its cost. Areas and drops have an entry for each of the slot's jobs."""
+
+    cost: float
+    areas_m2: tuple[float, ...]
+    """The counter-current area, at the tables' film coefficients, that would do as much."""
+    drops_kpa: tuple[Pair, ...] = ()
+
+
+@dataclass(frozen=True)
+class FlowClass:
+    """The shares of its two streams' flows that an exchanger is rated at, and those that it stands for."""
+
+    rated_at: tuple[Pair, ...] = ()
+    """For each job."""
+    least: Pair = (0.0, 0.0)
+    most: Pair = (1.0, 1.0)
+
+
+ANY_FLOW = FlowClass()
+
+
 @dataclass(frozen=True)
 class Piece:
+    """A stretch of an exchanger's prices that is convex, so that any mix of its points can be had."""
+
     kind: tuple[str, int, int]
-    """The action, its new shells, and the piece's number among those that share these two."""
-    min_m2: float
-    max_m2: float
-    cost_at_min: float
-    cost_at_max: float
+    """The action, its new shells, and a number that tells apart the pieces that share these two."""
+    points: tuple[PricePoint, ...]
+    flows: FlowClass = ANY_FLOW
+    inserts: bool = False
 
 
-def _range_m2(option: AreaOption, most_m2: float) -> tuple[float, float]:
+def _straight(kind: tuple[str, int, int], ends_m2: Pair, costs: Pair, jobs: int) -> Piece:
+    return Piece(kind, tuple(PricePoint(cost, (m2,) * jobs) for m2, cost in zip(ends_m2, costs, strict=True)))
+
+
+def range_m2(option: AreaOption, most_m2: float) -> tuple[float, float]:
     return max(option.min_m2 - option.slack_below_m2, 0.0), min(
         option.max_m2 + option.slack_above_m2, most_m2
     )
 
 
 def _knots_m2(option: AreaOption, most_m2: float, exact_at_m2: float) -> Iterator[float]:
-    low, high = _range_m2(option, most_m2)
+    low, high = range_m2(option, most_m2)
     yield from (low, high)
     if option.exponent != 1:
         knots = [option.from_m2 + (high - option.from_m2) / KNOT_RATIO**k for k in range(1, KNOTS + 1)]
@@ -55,16 +84,16 @@ def _cheapest_stretches(
                 yield covering[costs.index(min(costs))], first, last
 
 
-def _many_shells(terms: Terms, low: float, most_m2: float, exact_at_m2: float) -> Iterator[Piece]:
+def _many_shells(terms: Terms, low: float, most_m2: float, exact_at_m2: float, jobs: int) -> Iterator[Piece]:
     largest_m2 = min(most_m2, max(option.max_m2 for option in terms.options(most_m2)))
     knots = sorted({low, largest_m2, min(max(exact_at_m2, low), largest_m2)}) if largest_m2 > low else []
     costs = [option.cost(knot) for knot in knots if (option := terms.cheapest(knot))]
     for number, (ends, prices) in enumerate(zip(pairwise(knots), pairwise(costs), strict=True)):
-        yield Piece(("many_shells", 0, number), *ends, *prices)
+        yield _straight(("many_shells", 0, number), ends, prices, jobs)
 
 
-def price_pieces(terms: Terms, most_m2: float, exact_at_m2: float = 0.0) -> tuple[Piece, ...]:
-    """Up to an area, without the cost of relocation. A power law is met exactly at `exact_at_m2`."""
+def price_pieces(terms: Terms, most_m2: float, exact_at_m2: float = 0.0, jobs: int = 1) -> tuple[Piece, ...]:
+    """For an exchanger that is only its area, without its acts. A power law is met at `exact_at_m2`."""
     options = list(terms.options(most_m2))
     few = [option for option in options if option.new_shells <= SHELLS_ONE_BY_ONE]
     pieces: list[Piece] = []
@@ -75,7 +104,8 @@ def price_pieces(terms: Terms, most_m2: float, exact_at_m2: float = 0.0) -> tupl
         for first, last in pairwise([low, *sorted(knots), high]):
             work = option.action, option.new_shells
             number = sum(piece.kind[:2] == work for piece in pieces)
-            pieces.append(Piece((*work, number), first, last, option.cost(first), option.cost(last)))
+            costs = option.cost(first), option.cost(last)
+            pieces.append(_straight((*work, number), (first, last), costs, jobs))
     if len(few) < len(options):
-        pieces += _many_shells(terms, pieces[-1].max_m2, most_m2, exact_at_m2)
+        pieces += _many_shells(terms, pieces[-1].points[-1].areas_m2[0], most_m2, exact_at_m2, jobs)
     return tuple(pieces)

@@ -7,7 +7,6 @@ from pyomo.core import Binary, VarList, quicksum
 
 from henmodel.case.network import Network
 from henmodel.milp.layout.layout import ModelLayout
-from henmodel.milp.model.limits import exchangers_on
 from henmodel.milp.model.parts import Model, Term, add_block, require
 
 
@@ -35,7 +34,8 @@ def _differences(model: Model, layout: ModelLayout, network: Network, rows: list
 
     counts = Counter(e.match for e in network.exchangers)
     for match, slots in layout.slots_on.items():
-        count, found, room = exchangers_on(model, layout, match), counts[match], len(slots)
+        count = quicksum(model.heat.exists[slot.number] for slot in slots)
+        found, room = counts[match], len(slots)
         if found == 0:
             yield count
         elif found == room:
@@ -43,9 +43,9 @@ def _differences(model: Model, layout: ModelLayout, network: Network, rows: list
         else:
             yield flag(count - found + 1, room - found + 1)
             yield flag(found + 1 - count, found + 1)
-    splits = model.component("splits")
+    splits = model.splits
     for name, found in network.branches().items():
-        if splits is not None and name in splits.branches:
+        if name in splits.branches:
             yield flag(splits.branches[name] - found + 1, splits.branches[name].ub)
 
 

@@ -1,45 +1,59 @@
-"""Which exchanger serves each slot, and what is done to it to provide the area."""
+"""Which exchanger serves each slot, and what is done to it to provide the area of all its jobs."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from pyomo.core import quicksum
 
 from henmodel.milp.layout.layout import ModelLayout
-from henmodel.milp.layout.pieces import Piece
-from henmodel.milp.layout.slots import NEW, Slot
+from henmodel.milp.layout.pieces import Piece, PricePoint
+from henmodel.milp.layout.slots import Slot
 from henmodel.milp.model.heat import area_m2
 from henmodel.milp.model.parts import Model, Term, add_block, amounts, choices, require
+from henmodel.network.acts import Act
 
-Key = tuple[int, str, int, int]
+WeightedPoint = tuple[Term, str, Piece, PricePoint]
+"""A point's weight in the model, and the exchanger and piece that it belongs to."""
 
 
-def _ends(slot: Slot) -> Iterator[tuple[Key, Piece, float, float]]:
-    """Both ends of every piece, with their areas and costs."""
+def _points(slot: Slot) -> Iterator[tuple[tuple[int, str, int, int], Piece, PricePoint]]:
     for name, pieces in slot.pieces.items():
         for k, piece in enumerate(pieces):
-            yield (slot.number, name, k, 0), piece, piece.min_m2, piece.cost_at_min
-            yield (slot.number, name, k, 1), piece, piece.max_m2, piece.cost_at_max
+            yield from (((slot.number, name, k, p), piece, point) for p, point in enumerate(piece.points))
+
+
+def weighted_points(model: Model, slot: Slot) -> list[WeightedPoint]:
+    points: list[WeightedPoint] = model.hardware.points[slot.number]
+    return points
 
 
 def add_hardware(model: Model, layout: ModelLayout) -> None:
     block, slots = add_block(model, "hardware"), layout.slots
+    points = {slot.number: list(_points(slot)) for slot in slots}
+    block.weight = amounts(
+        (key for each in points.values() for key, _, _ in each),
+        "How near the slot's hardware is to one point of one piece of an exchanger's prices.",
+    )
+    block.points = {
+        number: [(block.weight[key], key[1], piece, point) for key, piece, point in each]
+        for number, each in points.items()
+    }
     of_kind, of_exchanger, places = defaultdict(list), defaultdict(list), defaultdict(list)
     for slot in slots:
-        for key, piece, _, _ in _ends(slot):
-            of_kind[slot.number, *piece.kind].append(key)
-            of_exchanger[key[:2]].append(key)
+        for weight, name, piece, _ in weighted_points(model, slot):
+            of_kind[slot.number, *piece.kind].append(weight)
+            of_exchanger[slot.number, name].append(weight)
         for name in slot.pieces:
             places[name].append(slot.number)
     block.serves = choices(of_exchanger, "The exchanger fills the slot.")
-    block.action = choices(of_kind, "The slot's area comes from a price piece of this kind.")
-    block.weight = amounts(
-        (key for keys in of_exchanger.values() for key in keys),
-        "How near the slot's area is to one end of one piece of an exchanger's prices.",
-    )
+    block.action = choices(of_kind, "The slot's hardware comes from a price piece of this kind.")
     block.removed = amounts(layout.scope.free_hardware, "The exchanger is taken out of service.", 1)
     for name, removed in block.removed.items():
-        removed.setub(int(layout.case.may_remove(name)))
+        removed.setub(min(layout.baseline.most(Act("remove", name)), 1))
+    block.spare_m2 = amounts(
+        (job.number for slot in slots if len(slot.jobs) > 1 for job in slot.jobs),
+        "Area that a job leaves idle, since another period needs more.",
+    )
 
     require(
         block,
@@ -62,38 +76,29 @@ def add_hardware(model: Model, layout: ModelLayout) -> None:
     require(
         block,
         "prices_of_exchanger",
-        "A slot's area comes from the prices of the exchanger that serves it.",
-        (quicksum(block.weight[key] for key in keys) == block.serves[k] for k, keys in of_exchanger.items()),
+        "A slot's hardware comes from the prices of the exchanger that serves it.",
+        (quicksum(weights) == block.serves[key] for key, weights in of_exchanger.items()),
     )
     require(
         block,
         "one_action_per_slot",
         "It comes from one piece of them: the one that the slot's action names.",
-        (quicksum(block.weight[key] for key in keys) == block.action[k] for k, keys in of_kind.items()),
+        (quicksum(weights) == block.action[key] for key, weights in of_kind.items()),
     )
     require(
         block,
         "area_provided",
-        "The area that a slot's heat needs lies between the ends of that piece.",
+        "That hardware is worth the counter-current area that each job needs.",
         (
-            area_m2(model, layout, slot) == quicksum(m2 * block.weight[key] for key, _, m2, _ in _ends(slot))
+            area_m2(model, layout, job) + (block.spare_m2[job.number] if len(slot.jobs) > 1 else 0)
+            == quicksum([point.areas_m2[k] * weight for weight, _, _, point in weighted_points(model, slot)])
             for slot in slots
+            for k, job in enumerate(slot.jobs)
         ),
     )
 
 
-def hardware_capital(model: Model, layout: ModelLayout) -> Term:
-    """Area, shells, new units, relocations and removals."""
-    block, baseline = model.hardware, layout.baseline
-    terms = [baseline.removal_cost(name) * removed for name, removed in block.removed.items()]
-    for slot in layout.slots:
-        terms += [
-            baseline.terms(name, slot.match).relocation * block.serves[slot.number, name]
-            for name in slot.pieces
-        ]
-        terms += [cost * block.weight[key] for key, _, _, cost in _ends(slot)]
-    return quicksum(terms)
-
-
-def new_exchangers(model: Model, slots: Iterable[Slot]) -> Term:
-    return quicksum(model.hardware.serves[slot.number, NEW] for slot in slots if NEW in slot.pieces)
+def area_capital(model: Model, layout: ModelLayout) -> Term:
+    """Area, shells and new units."""
+    points = (each for slot in layout.slots for each in weighted_points(model, slot))
+    return quicksum([point.cost * weight for weight, _, _, point in points if point.cost])

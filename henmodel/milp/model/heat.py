@@ -1,4 +1,4 @@
-"""Heat from interval to interval, and the duty and area that it adds up to."""
+"""Heat from interval to interval in each period, and the duties and areas that it adds up to."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -6,42 +6,50 @@ from collections.abc import Callable, Iterator
 from pyomo.core import quicksum
 
 from henmodel.milp.layout.cells import HeatCell
-from henmodel.milp.layout.layout import ModelLayout
-from henmodel.milp.layout.slots import COLD, HOT, Slot
+from henmodel.milp.layout.layout import ModelLayout, StreamCourse
+from henmodel.milp.layout.slots import COLD, HOT, Slot, SlotJob
 from henmodel.milp.model.parts import Model, Term, add_block, amounts, choices, require
+from henmodel.network.rating import BALANCE_TOLERANCE
 
 
 def add_heat(model: Model, layout: ModelLayout) -> None:
     block = add_block(model, "heat")
-    slots, unit_kw = layout.slots, layout.heat_unit_kw
-    block.exists = choices((slot.number for slot in slots), "The slot holds an exchanger.")
-    block.duty = amounts((slot.number for slot in slots), "The slot's duty.")
+    jobs, unit_kw = [job for _, job in layout.jobs], layout.heat_unit_kw
+    soft = [course for course in layout.courses if layout.case.streams[course.stream].soft]
+    block.exists = choices((slot.number for slot in layout.slots), "The slot holds an exchanger.")
+    block.duty = amounts((job.number for job in jobs), "The job's duty.")
     block.passed = amounts(
-        ((slot.number, *cell.intervals) for slot in slots for cell in slot.cells),
-        "Heat that a slot passes from a hot interval to a cold one.",
+        ((job.number, *cell.intervals) for job in jobs for cell in job.cells),
+        "Heat that a job passes from a hot interval to a cold one.",
     )
     block.share = amounts(
-        (run.key(m) for run in layout.runs for m in run.intervals), "A slot's share of an interval's heat.", 1
+        (run.key(m) for run in layout.runs for m in run.intervals), "A job's share of an interval's heat.", 1
     )
     block.carried = amounts(
-        ((name, m) for name in layout.grid for m in mixing_boundaries(layout, name)),
+        ((course.key, m) for course in layout.courses for m in mixing_boundaries(layout, course)),
         "Heat that non-isothermal mixing moves from an interval into the next.",
     )
+    block.unused = amounts(
+        ((course.key, m) for course in soft for m in range(course.until_target)),
+        "The share of a soft stream's interval that nothing exchanges.",
+        1,
+    )
+    heats = {(run.job.number, run.side): run.heats for run in layout.runs}
     through: dict[tuple[int, int, int], list[tuple[HeatCell, Term]]] = defaultdict(list)
-    for slot in slots:
-        for cell in slot.cells:
-            passed = block.passed[slot.number, *cell.intervals]
-            passed.setub(_cell_limit(layout, slot, cell))
+    for job in jobs:
+        open_sides = [(side, heats[job.number, side]) for side in (HOT, COLD) if (job.number, side) in heats]
+        for cell in job.cells:
+            passed = block.passed[job.number, *cell.intervals]
+            passed.setub(min(heat[cell.intervals[side]] * cell.reaches[side] for side, heat in open_sides))
             for side in (HOT, COLD):
-                through[slot.number, side, cell.intervals[side]].append((cell, passed))
+                through[job.number, side, cell.intervals[side]].append((cell, passed))
 
     require(
         block,
         "share_of_interval",
-        "A slot's share of an interval is the heat that it passes there.",
+        "A job's share of an interval is the heat that it passes there.",
         (
-            quicksum(q for _, q in through[run.key(m)])
-            == layout.heat[run.stream][m] * block.share[run.key(m)]
+            quicksum([q for _, q in through[run.key(m)]]) == run.heats[m] * block.share[run.key(m)]
             for run in layout.runs
             for m in run.intervals
         ),
@@ -49,17 +57,27 @@ def add_heat(model: Model, layout: ModelLayout) -> None:
     require(
         block,
         "interval_balance",
-        "Each interval's heat is exchanged in full, but for what mixing carries along the stream.",
-        _balances(block, layout),
+        "Each interval's heat is exchanged in full, but for what mixing carries on or a soft stream leaves.",
+        (row for course in layout.courses for row in _balances(block, layout, course)),
     )
     require(
         block,
-        "slot_duty",
-        "A slot's duty is all the heat that it passes.",
+        "soft_end_last",
+        "A soft stream leaves its last heat unused, not its first.",
         (
-            block.duty[run.slot.number]
-            == quicksum(layout.heat[run.stream][m] * block.share[run.key(m)] for m in run.intervals)
-            for run in {run.slot: run for run in layout.runs}.values()
+            block.unused[c.key, m - 1] <= block.unused[c.key, m]
+            for c in soft
+            for m in range(1, c.until_target)
+        ),
+    )
+    require(
+        block,
+        "job_duty",
+        "A job's duty is all the heat that it passes.",
+        (
+            block.duty[run.job.number]
+            == quicksum(run.heats[m] * block.share[run.key(m)] for m in run.intervals)
+            for run in {run.job: run for run in layout.runs}.values()
         ),
     )
     require(
@@ -67,8 +85,8 @@ def add_heat(model: Model, layout: ModelLayout) -> None:
         "fixed_span",
         "A utility or a closed stream gives each slice of its span a fixed part of the duty.",
         (
-            quicksum(q for _, q in through[slot.number, side, k]) == part * block.duty[slot.number]
-            for slot, side, k, part in _slices(layout)
+            quicksum(q for _, q in through[job.number, side, k]) == part * block.duty[job.number]
+            for job, side, k, part in _slices(layout)
             if k > 0
         ),
     )
@@ -78,68 +96,72 @@ def add_heat(model: Model, layout: ModelLayout) -> None:
         "Only the part of a slice that keeps the approach to an interval can exchange with it.",
         (
             quicksum(q for cell, q in cells if cell.reaches[side] <= reach)
-            <= reach * part * block.duty[slot.number]
-            for slot, side, k, part in _slices(layout)
-            for cells in [through[slot.number, side, k]]
+            <= reach * part * block.duty[job.number]
+            for job, side, k, part in _slices(layout)
+            for cells in [through[job.number, side, k]]
             for reach in sorted({cell.reaches[side] for cell, _ in cells} - {1.0})
         ),
     )
     require(
         block,
         "least_duty",
-        "An exchanger has a duty worth building.",
+        "An exchanger has a duty worth building, and any that the case asks of its match.",
         (
-            block.duty[slot.number] >= _least_duty_kw(layout, slot) / unit_kw * block.exists[slot.number]
-            for slot in slots
+            quicksum(block.duty[job.number] for job in slot.jobs)
+            >= _least_duty_kw(layout, slot) / unit_kw * block.exists[slot.number]
+            for slot in layout.slots
         ),
     )
     require(
         block,
         "tied_duty",
-        "An exchanger on a closed stream keeps its duty.",
-        (block.duty[s.number] == s.occupant.duty_kw / unit_kw for s in slots if s.is_tied and s.occupant),
+        "An exchanger on a closed stream keeps its duties.",
+        (
+            block.duty[job.number] == job.known.duty_kw / unit_kw
+            for slot, job in layout.jobs
+            if slot.is_tied and job.known
+        ),
     )
 
 
 def area_m2(
-    model: Model, layout: ModelLayout, slot: Slot, value: Callable[[Term], Term] = lambda q: q
+    model: Model, layout: ModelLayout, job: SlotJob, value: Callable[[Term], Term] = lambda q: q
 ) -> Term:
-    """As a term of the model, or as a number if given a solution's values."""
-    scale, passed = slot.area_factor * layout.heat_unit_kw, model.heat.passed
-    return quicksum(scale * c.m2_per_kw * value(passed[slot.number, *c.intervals]) for c in slot.cells)
+    """Counter-current: as a term of the model, or as a number if given a solution's values."""
+    scale, passed = job.area_factor * layout.heat_unit_kw, model.heat.passed
+    return quicksum(scale * c.m2_per_kw * value(passed[job.number, *c.intervals]) for c in job.cells)
 
 
-def mixing_boundaries(layout: ModelLayout, stream: str) -> list[int]:
-    """The intervals after which mixing may carry heat on: not out of a zone, nor out of the stream."""
-    if not layout.may_branch(stream) or stream in layout.case.settings.isothermal_mixing:
+def mixing_boundaries(layout: ModelLayout, course: StreamCourse) -> list[int]:
+    """The intervals after which mixing may carry heat on: not into another zone, nor out of the stream."""
+    if not layout.scope.may_mix_unevenly(course.stream):
         return []
-    intervals = layout.grid[stream]
-    zone_ends = [span[1] for span in layout.baseline.zones.spans[stream] if span]
+    intervals = course.intervals
+    zone_ends = sorted(span[1] for span in layout.baseline.zones.spans[course.stream] if span)[:-1]
     last = {min((abs(i.end - end), m) for m, i in enumerate(intervals))[1] for end in zone_ends}
-    return [m for m in range(len(intervals)) if m not in last]
+    return [m for m in range(len(intervals) - 1) if m not in last]
 
 
-def _balances(block: Model, layout: ModelLayout) -> Iterator[Term]:
-    for name, heats in layout.heat.items():
-        carried = defaultdict(float, {m: block.carried[name, m] for m in mixing_boundaries(layout, name)})
-        for m, heat in enumerate(heats):
-            shares = quicksum(block.share[run.key(m)] for run in layout.runs_on[name] if m in run.intervals)
-            yield shares + carried[m] / heat - carried[m - 1] / heat == 1
+def _balances(block: Model, layout: ModelLayout, course: StreamCourse) -> Iterator[Term]:
+    carried = defaultdict(float, {m: block.carried[course.key, m] for m in mixing_boundaries(layout, course)})
+    for m, heat in enumerate(course.heats):
+        shares = [block.share[run.key(m)] for run in course.runs if m in run.intervals]
+        if (course.key, m) in block.unused:
+            shares.append(block.unused[course.key, m])
+        yield quicksum(shares) + carried[m] / heat - carried[m - 1] / heat == int(m < course.until_target)
 
 
-def _cell_limit(layout: ModelLayout, slot: Slot, cell: HeatCell) -> float:
-    sides = zip(slot.match, cell.intervals, cell.reaches, strict=True)
-    return min(layout.heat[name][m] * reach for name, m, reach in sides if name in layout.grid)
-
-
-def _slices(layout: ModelLayout) -> Iterator[tuple[Slot, int, int, float]]:
-    for slot in layout.slots:
+def _slices(layout: ModelLayout) -> Iterator[tuple[SlotJob, int, int, float]]:
+    for slot, job in layout.jobs:
         for side, name in enumerate(slot.match):
-            if name not in layout.grid:
-                length = sum(part.length for part in slot.sides[side].values())
-                yield from ((slot, side, k, part.length / length) for k, part in slot.sides[side].items())
+            if name not in layout.grids[job.period]:
+                length = sum(part.length for part in job.sides[side].values())
+                yield from ((job, side, k, part.length / length) for k, part in job.sides[side].items())
 
 
 def _least_duty_kw(layout: ModelLayout, slot: Slot) -> float:
     least_kw = layout.baseline.min_duty_kw(slot.match)
-    return min(least_kw, slot.occupant.duty_kw) if slot.occupant else least_kw
+    if slot.occupant is None:
+        return least_kw
+    stated_kw = layout.baseline.stated_min_duty_kw(slot.match) * (1 - BALANCE_TOLERANCE)
+    return max(min(least_kw, slot.occupant.duty_kw), stated_kw)

@@ -1,93 +1,92 @@
-"""Utility loads, capital, the limits on both, and the objective."""
+"""Utility loads, capital, the linear limits on them, and the objective."""
+
+from collections.abc import Mapping
 
 from pyomo.core import NonNegativeReals, Objective, Var, quicksum
 
 from henmodel.milp.layout.layout import ModelLayout
-from henmodel.milp.model.hardware import hardware_capital
-from henmodel.milp.model.limits import at_most
+from henmodel.milp.model.acts import ActCounts
+from henmodel.milp.model.hardware import area_capital
 from henmodel.milp.model.parts import Model, Term, add_block, amounts, require
-from henmodel.network.economics import running_prices, total
-from henmodel.network.rules import LIMIT_TOLERANCE
+from henmodel.milp.model.periods import bypass_capital
+from henmodel.milp.model.pressure import pump_capital
+from henmodel.network.acts import Act
+from henmodel.network.changes import list_acts
+from henmodel.network.economics import period_key
+from henmodel.network.limits import LIMIT_TOLERANCE
+
+PIPING_ACTS = ("branch", "repipe")
 
 
-def least_capital(layout: ModelLayout) -> float:
-    return max(layout.request.min_capital, layout.case.settings.limits.min_investment or 0.0)
-
-
-def _reference_piping_capital(layout: ModelLayout) -> float:
-    baseline, changes, outside = layout.baseline, layout.scope.changes, layout.scope.outside_changes
-    splits = sum(
-        baseline.split_cost(name) * n for name, n in (changes.new_splits - outside.new_splits).items()
+def _priced(layout: ModelLayout, counts: Mapping[Act, Term], piping: bool) -> Term:
+    prices = (
+        (layout.baseline.price(act), n) for act, n in counts.items() if (act.kind in PIPING_ACTS) == piping
     )
-    return splits + sum(
-        baseline.repiping_cost(name) for name in changes.repiped if name not in outside.repiped
-    )
+    return quicksum([price * count for price, count in prices if price])
 
 
-def add_money(model: Model, layout: ModelLayout, piping_capital: Term) -> None:
-    block = add_block(model, "money")
-    case, scope, limits = layout.case, layout.scope, layout.case.settings.limits
-    block.utility_kw = amounts(case.utilities, "A utility's load, kW.")
-    block.capital = Var(domain=NonNegativeReals, doc="All capital, $.")
-    loads_kw = dict(block.utility_kw.items())
-    margin = 1 + LIMIT_TOLERANCE
-
+def _add_loads(model: Model, layout: ModelLayout) -> None:
+    block = model.money
+    duties: dict[str, list[Term]] = {key: [] for key in layout.baseline.loads_kw}
+    for slot, job in layout.jobs:
+        for side in slot.match:
+            if side in layout.case.utilities:
+                duties[period_key(job.period, side)].append(model.heat.duty[job.number])
+    block.utility_kw = amounts(duties, "A utility's load in a period, kW.")
     require(
         block,
         "utility_load",
         "A utility's load is the duty of its exchangers.",
         (
-            (load_kw - scope.outside_loads_kw[name]) / layout.heat_unit_kw
-            == quicksum(model.heat.duty[slot.number] for slot in layout.slots if name in slot.match)
-            for name, load_kw in loads_kw.items()
+            (block.utility_kw[key] - layout.scope.outside_loads_kw[key]) / layout.heat_unit_kw
+            == quicksum(terms)
+            for key, terms in duties.items()
         ),
     )
-    require(
-        block,
-        "utility_capacity",
-        "A utility's load is within its capacity.",
-        (
-            loads_kw[name] <= utility.capacity_kw * margin
-            for name, utility in case.utilities.items()
-            if utility.capacity_kw is not None
-        ),
-    )
+
+
+def add_money(model: Model, layout: ModelLayout, acts: ActCounts, relaxed: bool) -> None:
+    block, baseline, scope = add_block(model, "money"), layout.baseline, layout.scope
+    _add_loads(model, layout)
+    block.capital = Var(domain=NonNegativeReals, doc="All capital, $.")
+    quantities = block.capital, dict(block.utility_kw.items()), dict(model.pressure.drop_kpa.items())
+    counts = {act: quicksum(terms) for act, terms in acts.items()}
+    piping = _priced(layout, counts, piping=True)
+    spent = [scope.outside_area_capital, *(baseline.price(act) * n for act, n in scope.outside_acts.items())]
+    spent += [capital(model, layout) for capital in (area_capital, bypass_capital, pump_capital)]
     # Dollars would dwarf every other coefficient, and with it the solver's tolerances.
-    unit = max(
-        [1.0, *(p.cost_at_min for slot in layout.slots for ps in slot.pieces.values() for p in ps[:1])]
-    )
-    spent = scope.outside_capital + hardware_capital(model, layout) + piping_capital
+    unit = max([1.0, *(pieces[0].points[0].cost for slot in layout.slots for pieces in slot.pieces.values())])
     require(
         block,
         "total_capital",
-        "Capital pays for area, shells, new units, relocations, removals, branches and repiping.",
-        [(block.capital - spent) / unit == 0],
+        "Capital pays for area, shells, new units, bypasses, pumps and every act that has a price.",
+        [(block.capital - quicksum([*spent, piping, _priced(layout, counts, piping=False)])) / unit == 0],
     )
     require(
         block,
-        "budget",
-        "Capital is at most `limits.budget`.",
-        at_most(block.capital / margin, limits.budget),
+        "linear_limit",
+        "Budget, least investment, payback and capacities each bound a sum of capital, loads and drops.",
+        (
+            limit.cost(*quantities) / scale <= limit.tolerated / scale
+            for limit in baseline.linear_limits
+            for scale in [unit if limit.per_capital and limit.per_kw else 1.0]
+        ),
     )
-    least, credits = least_capital(layout), [_reference_piping_capital(layout)]
-    if model.component("runs") is not None:
-        credits.append(piping_capital)
+    credits = []
+    if layout.least_capital > 0:
+        known = list_acts(baseline, scope.reference, scope.changes) - scope.outside_acts
+        credits = [_priced(layout, known, piping=True), *([] if relaxed else [piping])]
     require(
         block,
         "least_investment",
-        "Capital reaches the least investment, and does so without more piping than the reference has.",
-        (block.capital - piping_capital + credit >= least / margin for credit in credits if least > 0),
-    )
-    saving = layout.baseline.utility_cost - total(running_prices(case), loads_kw)
-    years = limits.payback_years if case.is_retrofit else None
-    require(
-        block,
-        "payback",
-        "Capital is at most `limits.payback_years` of utility saving.",
-        [] if years is None else [(block.capital - years * margin * saving) / unit <= 0],
+        "Capital reaches the least that is asked, and does so without more piping than the reference has.",
+        (
+            block.capital - piping + credit >= layout.least_capital / (1 + LIMIT_TOLERANCE)
+            for credit in credits
+        ),
     )
     weights = layout.request.weights
     block.cost = Objective(
-        expr=weights.cost(block.capital, loads_kw) - weights.cost(0.0, layout.baseline.loads_kw),
+        expr=weights.cost(*quantities) - weights.cost(0.0, baseline.loads_kw, baseline.drops_kpa),
         doc="Weighted cost less today's, so that the solver's gap is relative to the saving.",
     )

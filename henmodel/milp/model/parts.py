@@ -3,15 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from pyomo.common import dependencies
 from pyomo.core import Binary, Block, ConstraintList, NonNegativeReals, Var
 
 Model = Any
 Term = Any
 """A number, a variable, or a linear expression or relation of them."""
-
-# Pyomo answers anyone's `import scipy` by a slow import of scipy.stats. Now it waits for first use.
-getattr(dependencies.DeferredImportCallbackFinder, "_callbacks", {}).pop("scipy", None)
 
 
 def add_block(model: Model, name: str) -> Model:

@@ -53,10 +53,7 @@ class KnownSteps:
 
 
 def reference_steps(run: StreamRun) -> KnownSteps:
-    if (occupant := run.slot.occupant) is None:
-        return KnownSteps(range(0))
-    first, last = occupant.spans[run.side]
-    return KnownSteps(run.occupied, occupant.duty_kw / (last - first))
+    return KnownSteps(run.occupied, run.job.known.flows[run.side] if run.job.known else 0.0)
 
 
 def add_runs(model: Model, layout: ModelLayout) -> None:
@@ -64,7 +61,7 @@ def add_runs(model: Model, layout: ModelLayout) -> None:
     boundaries = [run.key(m) for run in layout.runs for m in run.intervals[:-1]]
     block.begun = choices(boundaries, "The exchanger begins in this interval or an earlier one.")
     block.ended = choices(boundaries, "The exchanger ends in this interval or an earlier one.")
-    branching = [run for run in layout.runs if layout.may_branch(run.stream)]
+    branching = [run for run in layout.runs if layout.scope.may_branch(run.stream)]
     block.flow = amounts(
         (run.key(m) for run in branching for m in run.intervals[:-1]), "Its flow out of the interval.", 1
     )
@@ -72,8 +69,8 @@ def add_runs(model: Model, layout: ModelLayout) -> None:
     block.taken = amounts(places, "The flow that it takes up in the interval.", 1)
     block.returned = amounts(places, "The flow that it gives back in the interval.", 1)
     steps = [Steps(model, run) for run in layout.runs]
-    _add_series(block, [s for s in steps if not layout.may_branch(s.run.stream)])
-    _add_branch_flows(block, [s for s in steps if layout.may_branch(s.run.stream)])
+    _add_series(block, [s for s in steps if not layout.scope.may_branch(s.run.stream)])
+    _add_branch_flows(block, [s for s in steps if layout.scope.may_branch(s.run.stream)])
     require(
         block,
         "whole_flow",
@@ -164,16 +161,13 @@ def _add_branch_flows(block: Model, steps: list[Steps]) -> None:
 
 def _whole_flows(model: Model, layout: ModelLayout) -> Iterator[Term]:
     carried = model.heat.carried
-    for name, runs in layout.runs_on.items():
-        steps = [Steps(model, run) for run in runs]
-        for m, next_heat in enumerate(layout.heat[name][1:]):
+    for course in layout.courses:
+        steps = [Steps(model, run) for run in course.runs]
+        for m, next_heat in enumerate(course.heats[1:]):
             flows = quicksum(s.flow(m) for s in steps)
-            if (name, m) in carried:
-                yield (
-                    flows
-                    <= max(1.0, sum(reference_steps(run).flow(m) for run in runs))
-                    + carried[name, m] / next_heat
-                )
+            if (course.key, m) in carried:
+                known = sum(reference_steps(run).flow(m) for run in course.runs)
+                yield flows <= max(1.0, known) + carried[course.key, m] / next_heat
             else:
                 yield flows <= 1
 
@@ -182,7 +176,9 @@ def _twins(model: Model, layout: ModelLayout) -> Iterator[Term]:
     first_runs = {run.slot: run for run in reversed(layout.runs)}
     for slots in layout.slots_on.values():
         for first, second in pairwise(s for s in slots if s.home_of is None and not s.is_tied):
-            if first.zone == second.zone and first.pieces.keys() == second.pieces.keys():
+            # With periods, the reference's order need not be that of the first period's intervals.
+            is_free = len(first.jobs) == 1 or first.occupant is None
+            if is_free and first.zone == second.zone and first.pieces.keys() == second.pieces.keys():
                 ahead, behind = Steps(model, first_runs[first]), Steps(model, first_runs[second])
                 yield from (ahead.begun(m) >= behind.begun(m) for m in behind.run.intervals)
 

@@ -8,14 +8,20 @@ from henmodel.milp.solvers.task import Incumbent
 
 
 @dataclass(frozen=True)
-class Costs:
+class GridCosts:
+    """As the model sees them."""
+
     weighted: float
     """What the solver minimises."""
     capital: float
     loads_kw: Mapping[str, float]
+    drops_kpa: Mapping[str, float]
 
 
-def read_costs(model: Model, incumbent: Incumbent) -> Costs:
-    money, value = model.money, incumbent.value
-    loads_kw = {name: value(load) for name, load in money.utility_kw.items()}
-    return Costs(incumbent.cost, value(money.capital), loads_kw)
+def read_costs(model: Model, incumbent: Incumbent) -> GridCosts:
+    value = incumbent.value
+    loads_kw, drops_kpa = (
+        {key: value(each) for key, each in variable.items()}
+        for variable in (model.money.utility_kw, model.pressure.drop_kpa)
+    )
+    return GridCosts(incumbent.cost, value(model.money.capital), loads_kw, drops_kpa)

@@ -4,30 +4,45 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from henmodel.case.network import Exchanger, Network, Pipe
-from henmodel.milp.layout.layout import ModelLayout, StreamRun
-from henmodel.milp.layout.slots import Slot
+from henmodel.milp.layout.cells import interval_at
+from henmodel.milp.layout.layout import ModelLayout, StreamCourse, StreamRun
+from henmodel.milp.layout.slots import Slot, SlotJob
+from henmodel.milp.model.acts import act_matters
+from henmodel.milp.model.hardware import weighted_points
 from henmodel.milp.model.parts import Model
 from henmodel.milp.readout.pipework import Stretch, lay_pipes
 from henmodel.milp.readout.placement import Placement, exchanger_names
 from henmodel.milp.solvers.task import Values
+from henmodel.network.acts import Act
 
 # Positive, as a rating demands, but too small to upset a balance.
 IDLE_DUTY = 1e-9
+WORKING_DUTY = 1e-6
 
 
 def _stretch(model: Model, run: StreamRun, name: str, placement: Placement, value: Values) -> Stretch:
-    extent = placement.extents[run.slot.number, run.side]
+    extent = placement.extents[run.job.number, run.side]
     key, flow = run.key(extent[0]), model.runs.flow if len(extent) > 1 else model.heat.share
     return Stretch(name, extent[0], extent[-1], value(flow[key]) if key in flow else 1.0)
 
 
+def _moved_to(stretch: Stretch, own: StreamCourse, lead: StreamCourse) -> Stretch:
+    """On another period's grid, at the same shares of the stream's duty."""
+    scale, intervals = lead.intervals[-1].end / own.intervals[-1].end, dict(enumerate(lead.intervals))
+    first, last = (
+        interval_at(intervals, scale * (own.intervals[m].start + own.intervals[m].length / 2))
+        for m in (stretch.first, stretch.last)
+    )
+    return stretch if own is lead else replace(stretch, first=first, last=last)
+
+
 def _partner_rank(model: Model, run: StreamRun, value: Values) -> float:
     """Lower for an exchanger that has more need of the stream's supply end."""
-    slot, other = run.slot, 1 - run.side
-    heats = [(value(model.heat.passed[slot.number, *cell.intervals]), cell) for cell in slot.cells]
-    mean_c = sum(q * slot.sides[other][c.intervals[other]].mean_c for q, c in heats) / sum(
-        q for q, _ in heats
-    )
+    job, other = run.job, 1 - run.side
+    heats = [
+        (max(value(model.heat.passed[job.number, *cell.intervals]), IDLE_DUTY), cell) for cell in job.cells
+    ]
+    mean_c = sum(q * job.sides[other][c.intervals[other]].mean_c for q, c in heats) / sum(q for q, _ in heats)
     return mean_c if run.side else -mean_c
 
 
@@ -51,11 +66,22 @@ def _stretches(
     value: Values,
 ) -> list[Stretch]:
     settings, baseline = layout.case.settings, layout.baseline
-    runs = [run for run in layout.runs_on[stream] if run.slot in names]
-    runs.sort(key=lambda run: _partner_rank(model, run, value))
-    stretches = [_stretch(model, run, names[run.slot], placement, value) for run in runs]
-    stayed = [names[run.slot] for run in runs if names[run.slot] == run.slot.home_of]
-    if any(baseline.repiping_cost(name) > 0 for name in stayed):
+
+    def is_working(run: StreamRun) -> bool:
+        return run.slot in names and value(model.heat.duty[run.job.number]) > WORKING_DUTY
+
+    # One pipework serves all periods: that in which most exchangers work, with the others added.
+    courses = sorted(layout.courses_of[stream], key=lambda course: -sum(map(is_working, course.runs)))
+    every = [(run, course) for course in courses for run in course.runs if run.slot in names]
+    firsts: dict[Slot, tuple[StreamRun, StreamCourse]] = {}
+    for run, course in sorted(every, key=lambda each: not is_working(each[0])):
+        firsts.setdefault(run.slot, (run, course))
+    stretches = [
+        _moved_to(_stretch(model, run, names[run.slot], placement, value), course, courses[0])
+        for run, course in sorted(firsts.values(), key=lambda each: _partner_rank(model, each[0], value))
+    ]
+    stayed = [names[slot] for slot in firsts if names[slot] == slot.home_of]
+    if any(act_matters(layout, Act("repipe", name)) for name in stayed):
         today = baseline.rating.traces[stream].upstream
         stretches = _in_order(stretches, sorted(stayed, key=lambda name: len(today[name])))
     kept = [name for name in settings.keep_order.get(stream, ()) if name in stayed]
@@ -63,27 +89,45 @@ def _stretches(
     return [replace(s, after=after.get(s.name, frozenset())) for s in _in_order(stretches, kept)]
 
 
-def assemble(
-    model: Model, layout: ModelLayout, names: Mapping[Slot, str], pipes: Sequence[Pipe], value: Values
-) -> Network:
-    """The solution's exchangers on the open streams' pipes, and the rest of the reference as it is."""
-    scope = layout.scope
-    exchangers = list(scope.outside)
+def read_operation(
+    model: Model, layout: ModelLayout, names: Mapping[Slot, str], value: Values
+) -> dict[str, tuple[Exchanger, ...]]:
+    """The exchangers that work in each period, those outside the open streams included."""
+
+    def duty_kw(slot: Slot, job: SlotJob) -> float:
+        if slot.is_tied and job.known:
+            return job.known.duty_kw
+        return max(value(model.heat.duty[job.number]), IDLE_DUTY) * layout.heat_unit_kw
+
+    working = {period: list(layout.scope.outside.in_period(period).exchangers) for period in layout.grids}
     for slot, name in names.items():
-        duty_kw = max(value(model.heat.duty[slot.number]), IDLE_DUTY) * layout.heat_unit_kw
-        exchangers.append(
-            Exchanger(name, *slot.match, slot.occupant.duty_kw if slot.is_tied and slot.occupant else duty_kw)
+        inserts = sum(value(w) for w, _, piece, _ in weighted_points(model, slot) if piece.inserts) > 0.5
+        duties_kw = {job.period: duty_kw(slot, job) for job in slot.jobs}
+        least_kw = min(max(duties_kw.values()), WORKING_DUTY * layout.heat_unit_kw)
+        for period, kw in duties_kw.items():
+            if kw >= least_kw:
+                working[period].append(Exchanger(name, *slot.match, kw, inserts))
+    return {period: tuple(exchangers) for period, exchangers in working.items()}
+
+
+def assemble(
+    layout: ModelLayout, operation: Mapping[str, tuple[Exchanger, ...]], pipes: Sequence[Pipe]
+) -> Network:
+    """With these pipes on the open streams in every period, and the reference's on the closed ones."""
+    scope, periods = layout.scope, {}
+    for period, exchangers in operation.items():
+        closed = (p for p in scope.reference.in_period(period).pipes if scope.is_closed(p.stream))
+        periods[period] = Network(
+            exchangers, (*closed, *(p for p in pipes if p.stream in layout.grids[period]))
         )
-    return Network(
-        tuple(exchangers), (*(p for p in scope.reference.pipes if scope.is_closed(p.stream)), *pipes)
-    )
+    return Network.over(periods)
 
 
 def read_network(model: Model, layout: ModelLayout, placement: Placement, value: Values) -> Network:
     names = exchanger_names(layout, placement.assignment)
     pipes = [
         pipe
-        for stream in layout.grid
+        for stream in layout.courses_of
         for pipe in lay_pipes(stream, _stretches(model, layout, stream, names, placement, value))
     ]
-    return assemble(model, layout, names, pipes, value)
+    return assemble(layout, read_operation(model, layout, names, value), pipes)

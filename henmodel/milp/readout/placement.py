@@ -19,13 +19,15 @@ Assignment = frozenset[tuple[int, str]]
 class Placement:
     assignment: Assignment
     extents: Mapping[tuple[int, int], range]
-    """The intervals that each filled slot's exchanger runs over, by slot number and side."""
+    """The intervals that each filled slot's exchanger runs over, by job number and side, where known."""
 
     @classmethod
     def of_reference(cls, layout: ModelLayout) -> "Placement":
         return cls(
-            frozenset((slot.number, slot.occupant.hardware) for slot in layout.slots if slot.occupant),
-            {(run.slot.number, run.side): run.occupied for run in layout.runs if run.occupied},
+            frozenset(
+                (s.number, s.occupant_hardware) for s in layout.slots if s.occupant_hardware is not None
+            ),
+            {(run.job.number, run.side): run.occupied for run in layout.runs if run.occupied},
         )
 
     @classmethod
@@ -36,7 +38,7 @@ class Placement:
         assignment = read_assignment(model, value)
         filled = dict(assignment)
         extents = {
-            (run.slot.number, run.side): range(
+            (run.job.number, run.side): range(
                 step_at(model.runs.begun, run), step_at(model.runs.ended, run) + 1
             )
             for run in layout.runs
@@ -48,16 +50,21 @@ class Placement:
         """`rating` is that of the network read from this placement; the layouts have the same slots."""
         names, extents = exchanger_names(coarse, self.assignment), {}
         for slot, name in names.items():
-            rated = rating.exchangers[name]
-            for side, span in enumerate((rated.hot_span, rated.cold_span)):
-                extents[slot.number, side] = intervals_over(fine.slots[slot.number].sides[side], span)
+            for job in fine.slots[slot.number].jobs:
+                if rated := rating.in_period(job.period).exchangers.get(name):
+                    for side, span in enumerate((rated.hot_span, rated.cold_span)):
+                        extents[job.number, side] = intervals_over(job.sides[side], span)
         return Placement(self.assignment, extents)
 
     def choices(self, model: Model, layout: ModelLayout, leeway: int = 0) -> list[tuple[Term, int]]:
         """The binaries that spell the placement out, but for those within `leeway` intervals of an end."""
         choices = [(serves, int(key in self.assignment)) for key, serves in model.hardware.serves.items()]
+        filled = dict(self.assignment)
         for run in layout.runs:
-            steps = KnownSteps(self.extents.get((run.slot.number, run.side), range(0)))
+            extent = self.extents.get((run.job.number, run.side))
+            if extent is None and run.slot.number in filled:
+                continue  # idle in this period, so it may lie anywhere
+            steps = KnownSteps(extent or range(0))
             for variable, step in ((model.runs.begun, steps.begun), (model.runs.ended, steps.ended)):
                 settled = (m for m in run.intervals[:-1] if step(m - leeway) == step(m + leeway))
                 choices += [(variable[run.key(m)], step(m)) for m in settled]
@@ -76,6 +83,6 @@ def exchanger_names(layout: ModelLayout, assignment: Assignment) -> dict[Slot, s
     for slot, name in names.items():
         if name == NEW:
             names[slot] = (
-                slot.occupant.name if slot.occupant and slot.occupant.hardware == NEW else next(fresh)
+                slot.occupant.name if slot.occupant and slot.occupant_hardware == NEW else next(fresh)
             )
     return names

@@ -6,13 +6,14 @@ from random import Random
 
 from henmodel.case.network import Network, Pipe
 from henmodel.milp.layout.layout import ModelLayout, StreamRun
-from henmodel.milp.layout.slots import NEW
+from henmodel.milp.layout.slots import NEW, Slot
 from henmodel.milp.model.parts import Model
-from henmodel.milp.readout.network import assemble
+from henmodel.milp.readout.network import assemble, read_operation
 from henmodel.milp.readout.pipework import Stretch, lay_pipes
 from henmodel.milp.readout.placement import Assignment, exchanger_names, read_assignment
 from henmodel.milp.solvers.task import Values
-from henmodel.network.economics import running_prices
+from henmodel.network.acts import Act
+from henmodel.network.economics import period_key, running_prices
 
 Extent = tuple[float, float, float]
 """An exchanger's centre, length and heat, each as a share of its stream's duty."""
@@ -27,21 +28,20 @@ FEWEST_SKETCHES, MOST_SKETCHES = 12, 60
 SKETCH_WORK = 12_000
 
 
-def _extent(model: Model, layout: ModelLayout, run: StreamRun, value: Values) -> Extent:
-    """That of the even run with the same heat, mean and spread."""
-    duty_kw = layout.case.streams[run.stream].duty_kw
-    parts = [
-        (
-            max(value(model.heat.share[run.key(m)]), 0.0) * i.length / duty_kw,
-            i.start / duty_kw,
-            i.length / duty_kw,
-        )
-        for m, i in run.slot.sides[run.side].items()
-    ]
-    heat = sum(part for part, _, _ in parts)
-    centre = sum(part * (start + width / 2) for part, start, width in parts) / heat
+def _extent(model: Model, layout: ModelLayout, runs: Sequence[StreamRun], value: Values) -> Extent:
+    """That of the even run with the same heat, mean and spread, over a slot's jobs in all periods."""
+    parts, heats = [], []
+    for run in runs:
+        duty_kw = layout.case.in_period(run.job.period).streams[run.stream].duty_kw
+        own = [
+            (max(value(model.heat.share[run.key(m)]), 1e-12), i.start / duty_kw, i.length / duty_kw)
+            for m, i in run.job.sides[run.side].items()
+        ]
+        parts += [(share * width, start, width) for share, start, width in own]
+        heats.append(sum(share * width for share, _, width in own))
+    centre = sum(part * (start + width / 2) for part, start, width in parts) / sum(heats)
     spread = sum(part * (12 * (start + width / 2 - centre) ** 2 + width**2) for part, start, width in parts)
-    return centre, math.sqrt(spread / heat), heat
+    return centre, math.sqrt(spread / sum(heats)), max(heats)
 
 
 def _staged(stretches: Sequence[Stretch], heats: Mapping[str, float]) -> list[Stretch]:
@@ -73,11 +73,18 @@ def _idle_utilities(layout: ModelLayout, assignment: Assignment) -> Assignment:
     """A heater or cooler for each stream that has none, which frees the duties if approaches fail."""
     case, filled = layout.case, dict(assignment)
     idle: set[tuple[int, str]] = set()
-    prices = running_prices(case)
-    for stream, runs in layout.runs_on.items():
-        offers = [(prices[n], run.slot.number, run) for run in runs for n in run.slot.match if n in prices]
-        if case.settings.limits.new_exchangers is None and not any(k in filled for _, k, _ in offers):
-            last = len(layout.grid[stream]) - 1
+    prices, weights = running_prices(case), {period.name: period.weight for period in case.operating}
+    for stream, courses in layout.courses_of.items():
+        course = max(courses, key=lambda course: weights[course.period])
+        offers = [
+            (prices[period_key(course.period, name)], run.slot.number, run)
+            for run in course.runs
+            for name in run.slot.match
+            if name in case.utilities
+        ]
+        is_free = layout.baseline.most(Act("new")) == math.inf and not case.streams[stream].soft
+        if is_free and not any(k in filled for _, k, _ in offers):
+            last = course.until_target - 1
             able = [
                 (price, k) for price, k, run in offers if NEW in run.slot.pieces and last in run.intervals
             ]
@@ -92,19 +99,29 @@ def sketches(model: Model, layout: ModelLayout, value: Values) -> Iterator[Netwo
         exchanger_names(layout, each)
         for each in (assignment, assignment | _idle_utilities(layout, assignment))
     ]
-    extents = {run: _extent(model, layout, run, value) for run in layout.runs if run.slot in namings[0]}
+    runs_on: dict[str, dict[Slot, list[StreamRun]]] = {stream: {} for stream in layout.courses_of}
+    for run in layout.runs:
+        if run.slot in namings[1]:
+            runs_on[run.stream].setdefault(run.slot, []).append(run)
+    extents = {
+        stream: {
+            s: _extent(model, layout, runs, value) if s in namings[0] else AT_THE_END
+            for s, runs in own.items()
+        }
+        for stream, own in runs_on.items()
+    }
     count = min(max(SKETCH_WORK // len(layout.case.streams) ** 2, FEWEST_SKETCHES), MOST_SKETCHES)
     # On a large plant some approach nearly always fails, so every sketch needs the idle units.
     namings = namings[1:] if count < 2 * FEWEST_SKETCHES else namings
+    operations = [read_operation(model, layout, names, value) for names in namings]
     for number in range(count):
-        turn, names = number // len(namings), namings[number % len(namings)]
-        is_plain, pipes = turn < len(STYLES), []
-        for stream, runs in layout.runs_on.items():
-            on_stream = {names[run.slot]: extents.get(run, AT_THE_END) for run in runs if run.slot in names}
+        turn, k = divmod(number, len(namings))
+        is_plain, names, pipes = turn < len(STYLES), namings[k], []
+        for stream, own in extents.items():
+            on_stream = {names[slot]: extent for slot, extent in own.items() if slot in names}
             style = STYLES[turn] if is_plain else rng.choice(STYLES)
-            pipes += _pipes(
-                stream, on_stream, style if layout.may_branch(stream) else SERIES, None if is_plain else rng
-            )
+            style = style if layout.scope.may_branch(stream) else SERIES
+            pipes += _pipes(stream, on_stream, style, None if is_plain else rng)
         if (links := frozenset((p.stream, p.source, p.target) for p in pipes)) not in seen:
             seen.add(links)
-            yield assemble(model, layout, names, pipes, value)
+            yield assemble(layout, operations[k], pipes)

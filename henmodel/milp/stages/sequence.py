@@ -8,7 +8,7 @@ from henmodel.milp.layout.layout import ModelLayout
 from henmodel.milp.layout.slots import NEW
 from henmodel.milp.model.build import build_model
 from henmodel.milp.model.parts import Model
-from henmodel.milp.readout.costs import Costs, read_costs
+from henmodel.milp.readout.costs import GridCosts, read_costs
 from henmodel.milp.readout.network import read_network
 from henmodel.milp.readout.placement import Assignment, Placement
 from henmodel.milp.request import Outcome, Request
@@ -30,7 +30,7 @@ LEEWAY_INTERVALS = 2
 
 @dataclass(frozen=True)
 class Found:
-    costs: Costs
+    costs: GridCosts
     placement: Placement
     network: Network
 
@@ -47,7 +47,7 @@ class StageSequence:
         self.layout, self.solves = layout, solves
         self.found: list[Found] = []
         self.sketches: list[Network] = []
-        self.unpiped: Costs | None = None
+        self.unpiped: GridCosts | None = None
         """Of the best choice of matches, if no pipes are to be laid."""
         self.bound = -math.inf
 
@@ -108,11 +108,13 @@ class StageSequence:
     def _coarse_layout(self) -> ModelLayout | None:
         """The same slots on fewer intervals, if this grid is too fine to lay pipes on quickly."""
         layout = self.layout
-        wanted = COARSE_INTERVALS_PER_STREAM * len(layout.grid)
+        wanted = COARSE_INTERVALS_PER_STREAM * len(layout.courses_of)
         if layout.interval_count <= FINE_GRID_RATIO * wanted:
             return None
         coarse = ModelLayout.of(layout.baseline, replace(layout.request, intervals=wanted))
-        places = [[(s.match, s.zone, s.home_of) for s in each.slots] for each in (coarse, layout)]
+        places = [
+            [(s.match, s.zone, s.home_of, len(s.jobs)) for s in each.slots] for each in (coarse, layout)
+        ]
         return coarse if places[0] == places[1] and coarse.interval_count < layout.interval_count else None
 
     def lay_pipes_coarsely(self, layout: ModelLayout, node_limit: int) -> None:

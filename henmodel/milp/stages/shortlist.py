@@ -2,8 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from itertools import islice
 
-from pyomo.core import UnitInterval, quicksum
+from pyomo.core import NonNegativeReals, Var, quicksum
 
 from henmodel.case.network import Network
 from henmodel.milp.layout.layout import ModelLayout
@@ -11,7 +12,7 @@ from henmodel.milp.layout.slots import NEW, Slot
 from henmodel.milp.model.build import build_model
 from henmodel.milp.model.heat import area_m2
 from henmodel.milp.model.parts import Model
-from henmodel.milp.readout.costs import Costs, read_costs
+from henmodel.milp.readout.costs import GridCosts, read_costs
 from henmodel.milp.readout.placement import Assignment, Placement, read_assignment
 from henmodel.milp.readout.sketch import sketches
 from henmodel.milp.solvers.solves import Solves
@@ -34,7 +35,7 @@ FAR_BEHIND = 0.25
 
 @dataclass(frozen=True)
 class MatchChoice:
-    costs: Costs
+    costs: GridCosts
     """Without pipework, so the piped cost is no lower."""
     assignment: Assignment
     sketches: tuple[Network, ...]
@@ -64,14 +65,15 @@ def _promising(model: Model, layout: ModelLayout, value: Values) -> Assignment:
         if slot.home_of:
             pairs.add((slot.number, slot.home_of))
         if value(model.heat.exists[slot.number]) > IN_USE:
-            fits = _best_fits(layout, slot, area_m2(model, layout, slot, value))
+            fits = _best_fits(layout, slot, max(area_m2(model, layout, job, value) for job in slot.jobs))
             pairs.update((slot.number, name) for name in (NEW, *fits))
     return frozenset(pairs)
 
 
 def _is_capped(layout: ModelLayout, slot: Slot) -> bool:
     """The limits on shells, not the heat on offer, bound a new exchanger here."""
-    return layout.baseline.terms(None, slot.match).cheapest(1.001 * slot.pieces[NEW][-1].max_m2) is None
+    largest_m2 = max(max(piece.points[-1].areas_m2) for piece in slot.pieces[NEW])
+    return layout.baseline.terms(None, slot.match).cheapest(1.001 * largest_m2) is None
 
 
 def _without_twins(layout: ModelLayout) -> ModelLayout:
@@ -98,8 +100,10 @@ def _pair_count(layout: ModelLayout) -> int:
 def solve_linear_relaxation(layout: ModelLayout, solves: Solves) -> tuple[float, ModelLayout]:
     """Its bound on the whole model, and the part of the layout that it makes look promising."""
     model = build_model(layout, relaxed=True)
-    for variable in (model.heat.exists, model.hardware.serves, model.hardware.action):
-        variable.domain = UnitInterval
+    for variable in model.component_objects(Var):
+        if any(each.is_integer() for each in islice(variable.values(), 1)):
+            for each in variable.values():
+                each.domain, each.bounds = NonNegativeReals, each.bounds
     result = solves.run("relaxing", model, None)
     if not result.incumbents or result.outcome != "optimal":
         return -math.inf, layout
