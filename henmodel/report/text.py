@@ -53,6 +53,7 @@ SETTINGS = {
     "costs.added_area_per_m2": ("added area price", "money per area"),
     "costs.reduced_area_per_m2": ("reduced area price", "money per area"),
     "economics.years": ("project life", "yr"),
+    "economics.annualise": ("annualising", ""),
     "economics.interest": ("interest", "share"),
     "economics.hurdle_rate": ("hurdle rate", "share"),
     "economics.carbon_price": ("carbon price", "money per tonne"),
@@ -63,6 +64,8 @@ BY_NAME = {
     "capacities": ("capacity of", "heat"),
     "fouling": ("fouling of", "fouling"),
     "flow": ("flow factor of", ""),
+    "film_exponent": ("film exponent of", ""),
+    "shell_dp_kpa": ("drop in one shell of", "pressure"),
     "supply_c": ("supply temperature of", "temperature"),
     "limits.pressure_drop_kpa": ("pressure drop limit of", "pressure"),
 }

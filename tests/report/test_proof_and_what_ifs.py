@@ -63,15 +63,15 @@ def test_each_relocation_limit_has_its_own_line(tmp_path):
 
 
 def test_what_ifs_show_the_saving_that_survives_and_what_falls_short(tmp_path):
-    what_ifs = {"cheap <steam>": {"prices.HU": 45}, "small boiler": {"capacities.HU": 800}}
+    what_ifs = {"cheap <steam>": {"prices.HU": 45}, "no heater": {"out_of_service": ["F"]}}
     contents, figures = look(tmp_path, grid={"limits.budget": [60_000, None]}, what_ifs=what_ifs)
     shown = pd.DataFrame(read(what_if_table(contents.view, ()))).set_index("What if")
     # A kW is then worth 55 $/yr in place of 110.
     assert list(shown.loc["cheap <steam>", "Utility saving ($/yr)"]) == ["27,500", "49,500"]
     assert list(shown.loc["cheap <steam>", "Saving that survives"]) == ["50.0%"] * 2
-    # The two designs need 880 and 480 kW of steam.
-    notes = list(shown.loc["small boiler", "Missed targets and shortfalls"])
-    assert notes == ["HU needs 10.0% more capacity", "none"]
+    notes = shown["Missed targets and shortfalls"]
+    assert set(notes["cheap <steam>"]) == {"none"}
+    assert all("C1 misses its target" in note for note in notes["no heater"])
     assert {"cheap <steam>", "misses a target, or lacks area or capacity"} <= set(words(figures["what_ifs"]))
     assert "saves $49.5k a year" in dict(contents.recommendation.points)["What if: cheap <steam>"]
     assert "<steam>" not in render_page(contents, [])

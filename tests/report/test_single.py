@@ -130,7 +130,7 @@ def test_a_design_is_shown_period_by_period():
     assert {"500 kW", "bypass", "control bypass"} <= winter and {"200 kW", "800 kW"} <= summer
     assert read(contents.data_sheets[0].process)["Duty (kW)"] == ["200", "", "500", ""]
     page = render_page(contents)
-    assert "After the work: summer" in page and "Today: winter" in page and has_no_leak(page)
+    assert "After the work, period summer" in page and "Today, period winter" in page and has_no_leak(page)
 
 
 def test_only_the_ceiling_is_given_as_a_bound():

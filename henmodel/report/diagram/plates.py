@@ -41,10 +41,6 @@ class Spread:
     plates: tuple[Plate, ...]
 
     @property
-    def period(self) -> str:
-        return self.plates[0].period
-
-    @property
     def fits_screen(self) -> bool:
         return all(not plate.sheets or plate.whole.width <= WIDEST_ON_SCREEN for plate in self.plates)
 
@@ -95,7 +91,7 @@ def scenes(result: Result, today: bool = False) -> dict[str, Scene]:
 
 def plates(title: str, by_period: dict[str, Scene], sheet_of: dict[str, int] | None = None) -> list[Plate]:
     return [
-        Plate(title + f": {name}" * bool(name), name, scene, sheet_of) for name, scene in by_period.items()
+        Plate(title + f", period {name}" * bool(name), name, scene, sheet_of) for name, scene in by_period.items()
     ]
 
 

@@ -37,7 +37,8 @@ def basis_table(case: Case) -> Table:
     given = dict(_flat(settings.model_dump(exclude_defaults=True, exclude=LEFT_OUT)))
     topics: dict[str, list[str]] = {topic: [] for topic in TOPICS.values()}
     for key, value in _flat(settings.model_dump()):
-        if key in given or key in ALWAYS:
+        is_weight = key.startswith("periods.") and key.endswith(".weight")  # The periods' table has it.
+        if (key in given and not is_weight) or key in ALWAYS:
             value = "total_annual_cost" if key == "objective" and not case.is_retrofit else value
             topic = TOPICS.get(key.partition(".")[0], TOPICS[""])
             topics[topic].append(f"{text.setting_name(key)}: {_words(key, value, show)}")

@@ -97,10 +97,9 @@ def _hardware(result: Result, rows: pd.DataFrame) -> list[Column]:
     return columns + known(rows, show, *DROPS) * bool(rows[list(DROPS)].gt(0).any(axis=None))
 
 
-def exchanger_table(result: Result, period: str = "") -> Table:
-    """With periods, each in turn, unless one is named."""
-    shown = {"": result.periods[period]} if period else result.periods or {"": result}
-    parts = (part.exchangers.assign(period=name) for name, part in shown.items())
+def exchanger_table(result: Result) -> Table:
+    """With periods, each in turn."""
+    parts = (part.exchangers.assign(period=name) for name, part in (result.periods or {"": result}).items())
     rows, show = pd.concat(parts).query("duty_kw > 0"), _show(result)
     return Table(
         [
