@@ -1,10 +1,11 @@
 """A design's work as items, and which of them can't be built apart."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from henmodel.advice.editor import Editor
 from henmodel.case.network import Network
+from henmodel.network.acts import Act
 from henmodel.network.assessment import Assessment
 from henmodel.network.baseline import Baseline
 from henmodel.network.changes import moved_branches, repiped_on
@@ -24,6 +25,8 @@ class Item:
     """The streams whose present pipework it changes, as distinct from adding to it."""
     goes_with: frozenset[str] = frozenset()
     """Exchangers whose work it is part of."""
+    only_reduces: bool = False
+    """It takes area out of use that other work has made spare, and so it can wait for that work."""
 
 
 Group = frozenset[Item]
@@ -58,35 +61,59 @@ def _without_new_exchangers(baseline: Baseline, design: Assessment) -> Network:
     return Network.over({period: editor.network() for period, editor in editors.items()})
 
 
-def list_items(baseline: Baseline, design: Assessment) -> Iterator[Item]:
+def _exchanger_items(baseline: Baseline, design: Assessment) -> Iterator[Item]:
     changes, matches = design.changes, {e.name: e.match for e in design.network.exchangers}
     for name in {**baseline.home, **matches}:
         streams = frozenset(
             baseline.case.streams.keys() & {*matches.get(name, ()), *baseline.home.get(name, ())}
         )
         if name in changes.removed:
-            yield Item(streams, baseline.removal_cost(name), name, streams)
+            yield Item(streams, baseline.price(Act("remove", name)), name, streams)
         elif name in changes.relocated:
             yield Item(streams, design.work[name].capital, name, streams)
         elif not is_operation(design, name):
             reordered = _reordered_streams(baseline, design, name) if name in changes.repiped else ()
-            yield Item(streams, design.work[name].capital, name, frozenset(reordered))
-    bare = _without_new_exchangers(baseline, design)
+            work = design.work[name]
+            reduces = work.area_action == "reduce" and not (work.inserts or name in changes.repiped)
+            yield Item(streams, work.capital, name, frozenset(reordered), only_reduces=reduces)
+
+
+def list_items(baseline: Baseline, design: Assessment) -> list[Item]:
+    """Branches that only new exchangers need are part of those, in equal shares."""
+    units = {item.exchanger: item for item in _exchanger_items(baseline, design)}
+    bare, on_streams = _without_new_exchangers(baseline, design), []
     for stream, traced in design.rating.traces.items():
-        here, on_stream = frozenset({stream}), traced.flows.keys() & matches
-        pumped = on_stream if stream in design.pump_capital else set()
+        here, flows = frozenset({stream}), traced.flows
         branches = [count * baseline.price(act) for act, count in design.acts.items() if act.stream == stream]
+        on_branches = frozenset(name for name in design.changes.new if flows.get(name, 1.0) < 1 - 1e-6)
         is_rebuilt = bare.branches()[stream] != baseline.branches[stream] or moved_branches(
             baseline, bare, stream
         )
-        if branches or pumped:
-            on_branches = {
-                name for name in on_stream if name in changes.new and traced.flows[name] < 1 - 1e-6
-            }
-            capital = sum(branches) + design.pump_capital.get(stream, 0.0)
-            yield Item(
-                here, capital, None, here if is_rebuilt else frozenset(), frozenset(on_branches | pumped)
+        if branches and (is_rebuilt or not on_branches):
+            on_streams.append(Item(here, sum(branches), None, here, on_branches))
+        elif branches:
+            for name in on_branches:
+                units[name] = replace(
+                    units[name], capital=units[name].capital + sum(branches) / len(on_branches)
+                )
+        if stream in design.pump_capital:
+            on_streams.append(
+                Item(here, design.pump_capital[stream], goes_with=frozenset(flows.keys() & units))
             )
+    return [*units.values(), *on_streams]
+
+
+def streams_of(items: Iterable[Item]) -> frozenset[str]:
+    return frozenset(stream for item in items for stream in item.streams)
+
+
+def islands(baseline: Baseline, design: Assessment) -> list[frozenset[str]]:
+    """Streams that exchange heat with one another, today or in the design, but with no others."""
+    found = [frozenset({name}) for name in baseline.case.streams]
+    for match in {*baseline.home.values(), *(e.match for e in design.network.exchangers)}:
+        touched = [each for each in found if each.intersection(match)]
+        found = [*(each for each in found if each not in touched), frozenset[str]().union(*touched)]
+    return sorted(found, key=sorted)
 
 
 def _joined(items: Iterable[Item], ties: Callable[[Item], set[object]]) -> list[Group]:

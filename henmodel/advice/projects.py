@@ -1,23 +1,32 @@
-"""A design's work as projects that can be built one at a time, each rated by simulating it."""
+"""A design's work as projects, each rated by running the plant anew on the hardware that it leaves."""
 
 import math
-from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from henmodel.advice.items import Group, group_items, is_operation, list_items
-from henmodel.advice.partial import Outcome, build_only
+from henmodel.advice.heat_paths import shared_kw
+from henmodel.advice.items import (
+    MOST_ITEMS_KEPT_TOGETHER,
+    Group,
+    group_items,
+    islands,
+    list_items,
+    streams_of,
+)
+from henmodel.advice.partial import PartialBuilds
 from henmodel.network.assessment import Assessment
 from henmodel.network.baseline import Baseline
+from henmodel.network.economics import capital_years
 
-__all__ = ["Project", "find_projects", "is_operation"]
-
-PARTNERS_TRIED = 4
+PARTNERS_TRIED = 3
+MOST_PROJECTS_ON_AN_ISLAND = 8
+# The work spent on parting projects: plants that are rated, times their streams in each period.
+MOST_STREAMS_RATED = 5000
 
 
 @dataclass(frozen=True)
 class Project:
-    """Savings are of utilities, in $ a year. One that could not be rated is NaN."""
+    """Savings are of running costs, in $ a year. One is NaN where no valid way to run the plant was found."""
 
     name: str
     exchangers: tuple[str, ...]
@@ -25,77 +34,135 @@ class Project:
     streams: tuple[str, ...]
     capital: float
     saving_alone: float
+    """NaN for a project that needs some of those before it."""
     saving_last: float
-    """What it adds once all the others are built."""
+    """What it adds once all the others are built; NaN if they need it."""
     payback_years: float
-    """If built alone."""
+    """Of what it adds to those before it."""
     cumulative_saving: float
     """Of this project and those before it."""
 
 
-def _nearest(
-    streams: frozenset[str], groups: Sequence[Group], links: Collection[frozenset[str]]
-) -> list[Group]:
-    """The groups that heat can reach from some streams: the nearest first, and of those the smallest."""
-    found: list[Group] = []
-    while True:
-        reached = (g for g in groups if g not in found and any(item.streams & streams for item in g))
-        found += sorted(reached, key=len)
-        if (wider := streams.union(*(link for link in links if link & streams))) == streams:
-            return found
-        streams = wider
+def _capital(group: Group) -> float:
+    return math.fsum(item.capital for item in group)
 
 
-def _independent(
-    groups: list[Group], outcome: Callable[[Group], Outcome], links: Collection[frozenset[str]]
-) -> list[Group]:
-    """A group that doesn't run or save by itself joins a neighbour, if possible one that mends that."""
+def _together(groups: list[Group]) -> Group:
+    return frozenset().union(*groups)
 
-    def shortcoming(group: Group) -> tuple[int, bool]:
-        return len(outcome(group).failing), not outcome(group).saving > 0
 
-    done: list[Group] = []
-    while groups:
-        group = groups.pop(groups.index(min(groups, key=len)))
-        around = outcome(group).failing or frozenset(stream for item in group for stream in item.streams)
-        partners = _nearest(around, [*groups, *done], links) if any(shortcoming(group)) else []
-        if not partners:
-            done.append(group)
-            continue
-        partner = min(partners[:PARTNERS_TRIED], key=lambda other: shortcoming(group | other))
-        (groups if partner in groups else done).remove(partner)
-        groups.append(group | partner)
-    return done
+class _Planner:
+    def __init__(self, baseline: Baseline, design: Assessment, work: Group) -> None:
+        case = baseline.case
+        self.islands = islands(baseline, design)
+        self._shared_kw = shared_kw(case, design.network)
+        self._saving_on = cache(PartialBuilds(baseline, design, work).saving)
+        self._most_rated = MOST_STREAMS_RATED / (len(case.streams) * len(case.operating))
+        # Where a design's capital is not meant to pay back, a project need only do half as well as the whole.
+        whole_return = design.figures.utility_saving / max(_capital(work), 1.0)
+        self._least_return = min(1 / capital_years(case), whole_return / 2)
+
+    def _work_spent(self) -> float:
+        return self._saving_on.cache_info().currsize / self._most_rated
+
+    def _reach(self, group: Group) -> frozenset[str]:
+        streams = streams_of(group)
+        return frozenset[str]().union(*(each for each in self.islands if each & streams))
+
+    def saving(self, group: Group) -> float:
+        return self._saving_on(group, self._reach(group)) if group else 0.0
+
+    def _gain(self, group: Group) -> float:
+        """Beyond its capital, and beyond what running today's hardware in another way would save."""
+        if math.isnan(saving := self.saving(group)):
+            return -math.inf
+        for_nothing = max(0.0, self._saving_on(frozenset(), self._reach(group)))
+        return round(saving - for_nothing - self._least_return * _capital(group))
+
+    def closeness(self, first: Group, second: Group) -> float:
+        """The heat that they shift together; without any, the streams that they share."""
+        pairs = ((a.exchanger or "", b.exchanger or "") for a in first for b in second)
+        shared_streams = streams_of(first) & streams_of(second)
+        return math.fsum(self._shared_kw.get(pair, 0.0) for pair in pairs) + len(shared_streams)
+
+    def _left_without(self, seed: Group, groups: list[Group], patient: bool) -> list[Group]:
+        """The groups less one, and less those that are of no use without it."""
+        gone, left = seed, [group for group in groups if group != seed]
+        untried, misses = list(left), 0
+        while untried and len(left) > 1 and self._work_spent() < 1.5:
+            gain = self._gain(_together(left))
+            if misses >= PARTNERS_TRIED and not (patient and gain > -math.inf):
+                break
+            untried.remove(group := max(untried, key=lambda each: self.closeness(gone, each)))
+            if -math.inf < self._gain(_together(left) - group) >= gain:
+                gone |= group
+                left.remove(group)
+            else:
+                misses += 1
+        return left
+
+    def part(self, groups: list[Group]) -> list[Group]:
+        """Peels off the projects that stand alone, then stages while much is left. The core comes first."""
+        peeled: list[Group] = []
+        for may_depend in (False, True):
+            for seed in sorted(groups, key=_capital, reverse=True):
+                whole = _together(groups)
+                if (
+                    len(groups) == 1
+                    or len(peeled) + 1 == MOST_PROJECTS_ON_AN_ISLAND
+                    or self._work_spent() > 1
+                    or (may_depend and len(whole) <= MOST_ITEMS_KEPT_TOGETHER)
+                ):
+                    break
+                if seed in groups:
+                    rest = _together(left := self._left_without(seed, groups, may_depend))
+                    if 0 < self._gain(rest) < self._gain(whole) and (
+                        may_depend or self._gain(whole - rest) > 0
+                    ):
+                        groups, peeled = left, [whole - rest, *peeled]
+        return [_together(groups), *peeled]
+
+    def _added_return(self, group: Group, before: Group) -> float:
+        added = self.saving(before | group) - self.saving(before)
+        return -math.inf if math.isnan(added) else added / max(_capital(group), 1.0)
+
+    def order(self, queues: list[list[Group]]) -> list[Group]:
+        """Each next project adds most for its capital to those before it on its island."""
+        ordered: list[Group] = []
+        while waiting := [(group, queue) for queue in queues for group in queue if group not in ordered]:
+            returns = [self._added_return(g, _together([o for o in ordered if o in q])) for g, q in waiting]
+            ordered.append(waiting[returns.index(max(returns))][0])
+        return ordered
 
 
 def find_projects(baseline: Baseline, design: Assessment) -> tuple[Project, ...]:
-    """Shortest payback first, which is the order for a plant that can afford only some."""
-    items, streams = list(list_items(baseline, design)), baseline.case.streams
-    every = frozenset(items)
-    matches = {*baseline.home.values(), *(e.match for e in design.network.exchangers)}
-
-    @cache
-    def outcome(built: Group) -> Outcome:
-        return build_only(baseline, design, built, every - built)
-
-    def capital(group: Group) -> float:
-        return math.fsum(item.capital for item in group)
-
-    def payback_years(group: Group) -> float:
-        return capital(group) / saving if (saving := outcome(group).saving) > 0 else math.nan
-
-    groups = _independent(group_items(items), outcome, [frozenset(streams.keys() & m) for m in matches])
-    groups.sort(key=lambda group: math.inf if math.isnan(years := payback_years(group)) else years)
-    return tuple(
-        Project(
-            f"Project {number}",
-            tuple(item.exchanger for item in items if item.exchanger and item in group),
-            tuple(name for name in streams if any(name in item.streams for item in group)),
-            capital(group),
-            outcome(group).saving,
-            design.figures.utility_saving - outcome(every - group).saving,
-            payback_years(group),
-            outcome(group.union(*groups[:number])).saving,
+    """In the order for a plant that can afford only some."""
+    if not (items := list_items(baseline, design)):
+        return ()
+    earning = [item for item in items if not item.only_reduces] or items
+    planner, every = _Planner(baseline, design, frozenset(earning)), frozenset(earning)
+    by_island = ([item for item in earning if item.streams & island] for island in planner.islands)
+    groups = planner.order([planner.part(group_items(some)) for some in by_island if some])
+    reductions = {
+        item: max(reversed(groups), key=lambda group: planner.closeness(frozenset({item}), group) > 0)
+        for item in items
+        if item not in every
+    }
+    projects: list[Project] = []
+    for number, group in enumerate(groups, 1):
+        whole = group.union(item for item, last in reductions.items() if last == group)
+        so_far = planner.saving(_together(groups[:number]))
+        added = so_far - (projects[-1].cumulative_saving if projects else 0.0)
+        projects.append(
+            Project(
+                f"Project {number}",
+                tuple(item.exchanger for item in items if item.exchanger and item in whole),
+                tuple(name for name in baseline.case.streams if name in streams_of(whole)),
+                _capital(whole),
+                planner.saving(group),
+                planner.saving(every) - planner.saving(every - group),
+                _capital(whole) / added if added > 0 else math.nan,
+                so_far,
+            )
         )
-        for number, group in enumerate(groups, 1)
-    )
+    return tuple(projects)

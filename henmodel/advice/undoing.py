@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from operator import methodcaller
 
 from henmodel.advice.editor import Editor
+from henmodel.advice.items import islands
 from henmodel.case.network import Exchanger, Network
 from henmodel.network.assessment import Assessment
 from henmodel.network.baseline import Baseline
@@ -12,15 +13,6 @@ WAYS = (0, 1)
 
 
 Edit = Callable[[Editor], None]
-
-
-def _islands(baseline: Baseline, design: Assessment) -> list[set[str]]:
-    """Streams that exchange heat with one another, today or in the design, but with no others."""
-    islands = [{name} for name in baseline.case.streams]
-    for match in {*baseline.home.values(), *(e.match for e in design.network.exchangers)}:
-        touched = [each for each in islands if each.intersection(match)]
-        islands = [*(each for each in islands if each not in touched), set[str]().union(*touched)]
-    return sorted(islands, key=sorted)
 
 
 def _exchanger_edits(
@@ -59,7 +51,7 @@ def undone(baseline: Baseline, design: Assessment) -> Iterator[Network]:
     """The widest edits come first. Some will undo nothing, or not work."""
     units = {e.name: e for e in design.network.exchangers}
     edits: list[Edit] = [
-        *(methodcaller("restore", each) for each in _islands(baseline, design)),
+        *(methodcaller("restore", each) for each in islands(baseline, design)),
         *(edit for stream in baseline.case.streams for edit in _stream_edits(design, stream)),
         *(
             edit

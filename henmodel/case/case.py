@@ -130,7 +130,7 @@ class Case:
 
     def is_multipass(self, exchanger: str | None) -> bool:
         """Any name but an existing exchanger's stands for a new one."""
-        own = self.hardware[exchanger].type if exchanger in self.hardware else None
+        own = self.hardware.get(exchanger or "", Hardware()).type
         return (own or self.settings.exchanger_type) == "shell_and_tube"
 
     def may_split(self, stream: str) -> bool:

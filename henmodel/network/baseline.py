@@ -76,7 +76,8 @@ class Baseline:
         key = (name if name in self.home else None, match)
         if key not in self._terms:
             relocation = sum(map(self.price, self.acts_of_unit(*key)))
-            self._terms[key] = resolve_terms(self.case, *key, self.existing.get(name or ""), relocation)
+            own = self.existing.get(name or "")
+            self._terms[key] = resolve_terms(self.case, *key, own and own.on(match), relocation)
         return self._terms[key]
 
     def at_home(self, name: str | None, match: Match) -> Existing | None:

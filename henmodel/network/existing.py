@@ -27,10 +27,19 @@ class Existing:
     overshoots_k: Pair
     """How far it takes its hot and its cold stream past their targets."""
     has_bypass: bool
+    surveyed_m2: float
+    """Less than the usable area if it is a heater or cooler that is only taken to be large enough."""
 
     @property
     def usable_m2(self) -> float:
         return self.shells.area_m2
+
+    def on(self, match: Match) -> "Existing":
+        """Area that it is only taken to have doesn't move with it."""
+        if match == self.match or self.surveyed_m2 == self.usable_m2:
+            return self
+        shells = replace(self.shells, area_m2=self.surveyed_m2)
+        return replace(self, shells=shells, needed_m2=min(self.needed_m2, self.surveyed_m2))
 
 
 def varies(sizes: Collection[float], periods: int) -> bool:
@@ -81,9 +90,10 @@ def is_large_enough(case: Case, unit: Exchanger) -> bool:
 def _existing(case: Case, unit: Exchanger, shells: ShellGroup, rating: Rating) -> Existing:
     jobs = rating.jobs(unit.name)
     needs_m2 = [shells.needs_m2(job) for job in jobs.values()]
+    surveyed_m2 = shells.area_m2
     if is_large_enough(case, unit):
-        known_m2 = case.hardware[unit.name].original_area_m2 or 0.0
-        shells = replace(shells, area_m2=max(shells.area_m2, known_m2, *needs_m2))
+        surveyed_m2 = case.hardware[unit.name].original_area_m2 or surveyed_m2
+        shells = replace(shells, area_m2=max(surveyed_m2, *needs_m2))
     return Existing(
         unit.match,
         shells,
@@ -95,6 +105,7 @@ def _existing(case: Case, unit: Exchanger, shells: ShellGroup, rating: Rating) -
             max(overshoot_k(case.in_period(p), unit.cold, job.cold_out_c) for p, job in jobs.items()),
         ),
         varies(needs_m2, len(case.operating)),
+        surveyed_m2,
     )
 
 

@@ -34,7 +34,7 @@ def own_shells(baseline: Baseline, unit: Exchanger, jobs: Jobs) -> ShellGroup | 
     shells, moved = existing.shells, existing.match != unit.match
     if moved:
         shells = built_for(case, unit.match, jobs.values(), shells.count, shells.multipass)
-        shells = replace(shells, area_m2=existing.usable_m2)
+        shells = replace(shells, area_m2=existing.surveyed_m2)
     if hardware.tube_side and (unit.inserts or (moved and hardware.inserts)):
         side = int(hardware.tube_side == "cold")
         shells = shells.with_side(side, inserts.h_factor or 1.0, inserts.dp_factor or 1.0)
@@ -61,9 +61,7 @@ def _equip(
         is_turned_down = (
             on_utility and option.action == "reduce" and not (option.cost(area_m2) or unit.inserts)
         )
-        return Equipment(
-            own if option.action == "keep" or is_turned_down else resized(own, area_m2)
-        ), area_m2
+        return Equipment(own if option.action == "keep" or is_turned_down else resized(own, area_m2)), area_m2
     own = own and resized(own, option.from_m2)
     case = baseline.case
     new = built_for(case, unit.match, jobs.values(), option.new_shells, case.is_multipass(unit.name))

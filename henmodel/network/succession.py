@@ -10,14 +10,15 @@ from henmodel.case.case import Case, Hardware
 from henmodel.case.network import Exchanger, Network
 from henmodel.case.settings import Settings
 from henmodel.network.assessment import Assessment
+from henmodel.network.baseline import Baseline
 from henmodel.network.existing import built_for, is_large_enough
 from henmodel.network.hydraulics import worst_drop_kpa
 from henmodel.network.simulation import under_conditions
 
 
-def _hardware_after(case: Case, unit: Exchanger, assessment: Assessment) -> Hardware:
+def _hardware_after(baseline: Baseline, unit: Exchanger, assessment: Assessment) -> Hardware:
     """Its own and its new shells become one group, with the area that does as much as they do."""
-    work, jobs = assessment.work[unit.name], assessment.rating.jobs(unit.name)
+    case, work, jobs = baseline.case, assessment.work[unit.name], assessment.rating.jobs(unit.name)
     equipment, before = work.equipment, case.hardware.get(unit.name, Hardware())
     first = equipment.groups[0]
     merged = built_for(case, unit.match, jobs.values(), work.shells, first.multipass)
@@ -29,6 +30,8 @@ def _hardware_after(case: Case, unit: Exchanger, assessment: Assessment) -> Hard
     )
     original_m2 = (before.original_area_m2 or work.usable_before_m2) + area_m2 - work.own_area_m2
     is_open = area_m2 == work.usable_before_m2 and is_large_enough(case, unit)
+    if is_open:
+        original_m2 = baseline.existing[unit.name].surveyed_m2
     has_drops = [
         bool(kpa) or side in case.settings.shell_dp_kpa
         for side, kpa in zip(unit.match, (work.hot_dp_kpa, work.cold_dp_kpa), strict=True)
@@ -108,6 +111,7 @@ def case_after(case: Case, assessment: Assessment) -> Case:
         "limits": settings.limits.model_copy(update={"min_investment": None}),
         "turnarounds": (),
     }
-    hardware = {e.name: _hardware_after(case, e, assessment) for e in assessment.network.exchangers}
+    baseline = Baseline(case)
+    hardware = {e.name: _hardware_after(baseline, e, assessment) for e in assessment.network.exchangers}
     settings = settings.model_copy(update=spent)
     return replace(case, today=network, hardware=hardware, settings=settings, warnings=(), survey=None)

@@ -188,7 +188,7 @@ def resolve_terms(
     if hardware is not None and existing is not None:
         new_shells = max(0.0, min(new_shells - hardware.shells, limit("new_shells")))
         if hardware.original_area_m2:
-            original = hardware.original_area_m2 / existing.usable_m2
+            original = hardware.original_area_m2 / existing.surveyed_m2
             add, reduce = (
                 min(fraction, room if room > 1e-5 else 0.0)
                 for fraction, room in ((add, original * (1 + add) - 1), (reduce, 1 - original * (1 - reduce)))
