@@ -78,6 +78,12 @@ class Editor:
         for stream in filter(self.pipes.__contains__, own.match):
             self.place(stream, name, self.pipes_today[stream], way)
 
+    def as_piped_today(self, name: str, way: int) -> None:
+        """Back on its own match, with today's branches on its streams."""
+        self.as_today(name, way)
+        for stream in self.units[name].match:
+            self.reorder(stream, way)
+
     def reorder(self, stream: str, way: int) -> None:
         """Today's pipework, less the exchangers that have left, and with those that have come."""
         if stream not in self.pipes:

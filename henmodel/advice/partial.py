@@ -22,8 +22,13 @@ from henmodel.network.succession import case_after, upgraded_pumps_kpa
 def _with_no_work_allowed(case: Case, pumps_kpa: dict[str, float]) -> Case:
     settings, was = case.settings, case.settings.limits
     limits = Limits(
-        **dict.fromkeys(("new_exchangers", "relocations", "new_splits", "inserts", "repiped"), 0),
-        **{key: getattr(was, key) for key in ("min_ft", "overshoot_k")},
+        new_exchangers=0,
+        relocations=0,
+        new_splits=0,
+        inserts=0,
+        repiped=0,
+        min_ft=was.min_ft,
+        overshoot_k=was.overshoot_k,
         removals=0 if was.removals == 0 else None,
         new_shells=0,
         reduce_fraction=0.0,

@@ -30,6 +30,8 @@ def _exchanger_edits(
         if other in (*changes.new, *changes.relocated, *changes.repiped):
             yield methodcaller("rename", {other: name, name: other})
     yield from (methodcaller("as_today", name, way) for way in WAYS)
+    if any(baseline.branches[side] for side in home or ()):
+        yield from (methodcaller("as_piped_today", name, way) for way in WAYS)
 
 
 def _stream_edits(design: Assessment, stream: str) -> Iterator[Edit]:

@@ -137,7 +137,7 @@ def _work(baseline: Baseline, unit: Exchanger, sized: Sized, acts_capital: float
     )
 
 
-def plan_work(
+def _plan_work(
     baseline: Baseline, network: Network, rating: Rating, changes: Changes, weights: Weights | None = None
 ) -> dict[str, Work]:
     """The cheapest work on each exchanger; infinite capital where the limits allow none."""
@@ -154,7 +154,7 @@ def plan_work(
     return {e.name: _work(baseline, e, chosen[e.name], acts_capital[e.name]) for e in network.exchangers}
 
 
-def piping_capital(baseline: Baseline, changes: Changes) -> float:
+def _piping_capital(baseline: Baseline, changes: Changes) -> float:
     """That of the acts that belong to no exchanger in service: branches and removals."""
     acts = list_acts(baseline, Network(), replace(changes, repiped=()))
     return sum(baseline.price(act) * count for act, count in acts.items())
@@ -173,7 +173,7 @@ def _assessment(
     drops_kpa = paths.drops_kpa({name: each.equipment for name, each in work.items()})
     pumps = {s: pump_cost(case, s, kpa) for s, kpa in excess_drops_kpa(case, drops_kpa) if pay}
     pumps = {stream: cost for stream, cost in pumps.items() if math.isfinite(cost)}
-    capital = sum(w.capital for w in work.values()) + piping_capital(baseline, changes) + sum(pumps.values())
+    capital = sum(w.capital for w in work.values()) + _piping_capital(baseline, changes) + sum(pumps.values())
     loads_kw, acts = utility_loads_kw(case, network), list_acts(baseline, network, changes)
     result = figures(case, capital, loads_kw, pumping_cost(case, drops_kpa), baseline.pumping_cost)
     return Assessment(
@@ -185,7 +185,7 @@ def equip(
     baseline: Baseline, network: Network, rating: Rating, changes: Changes, weights: Weights
 ) -> Assessment:
     """With the hardware that costs least by these weights. Its faults are those of area and pressure only."""
-    work = plan_work(baseline, network, rating, changes, weights)
+    work = _plan_work(baseline, network, rating, changes, weights)
     found = _assessment(baseline, network, rating, changes, work, pay=True)
     unfit = (
         f"{name}: {w.needed_m2:,.1f} m2 is outside what its limits on area, shells and F allow"

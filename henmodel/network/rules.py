@@ -11,7 +11,6 @@ from henmodel.network.acts import Act
 from henmodel.network.baseline import Baseline
 from henmodel.network.changes import Changes, list_acts
 from henmodel.network.hydraulics import excess_drops_kpa, pump_cost
-from henmodel.network.limits import LIMIT_TOLERANCE as LIMIT_TOLERANCE
 from henmodel.network.rating import BALANCE_TOLERANCE, RatedExchanger, Rating, Upstream
 
 APPROACH_TOLERANCE_K = 0.005
