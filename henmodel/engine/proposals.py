@@ -10,7 +10,7 @@ from henmodel.engine.reoptimise import current_goal, refine_into
 from henmodel.engine.starts import choose_window
 from henmodel.engine.state import SolveState
 from henmodel.errors import HenmodelError, InputError
-from henmodel.milp.propose import WHOLE_MODEL_NODES, Proposal, Request, propose, screen
+from henmodel.milp.request import Proposal, Request
 from henmodel.network.solution import MilpFigures
 
 # Of the time that is left, the most that one MILP may take, so that its networks still get refined.
@@ -31,6 +31,9 @@ class Proposer:
         return replace(request, time_limit_s=left_s if math.isfinite(left_s) else None)
 
     def _ask(self, request: Request, node_limit: int) -> Proposal:
+        # Pyomo is slow to import, and a solve that is given its starts does without it.
+        from henmodel.milp.propose import WHOLE_MODEL_NODES, propose, screen
+
         baseline, progress = self._state.baseline, self._state.progress
         matches = screen(baseline, self._timed(request)) if node_limit >= WHOLE_MODEL_NODES else None
         proposal = propose(baseline, self._timed(replace(request, matches=matches)), progress)

@@ -31,12 +31,12 @@ class Edit:
         self.resized: list[int] = []
         """Streams whose units' states have changed, even if their pipework has not."""
 
+    def touched_streams(self) -> list[int]:
+        """A unit that was taken out and put back leaves the same pipework, but another duty."""
+        return [k for k, before in enumerate(self._before) if self.pipings[k] is not before]
+
     def changed_streams(self) -> list[int]:
-        return [
-            k
-            for k, (now, before) in enumerate(zip(self.pipings, self._before, strict=True))
-            if now is not before and now.edges != before.edges
-        ]
+        return [k for k in self.touched_streams() if self.pipings[k].edges != self._before[k].edges]
 
     def any_unit(self) -> int:
         """Often one near what has just changed, so that the steps of a move work together."""

@@ -56,12 +56,12 @@ class Refiner:
         self._ledger.note(candidate.pipings, candidate.states)
         return self._ledger.capital
 
-    def _open_streams(self, before: Candidate, edit: Edit, changed: list[int]) -> list[int] | None:
+    def _open_streams(self, before: Candidate, edit: Edit) -> list[int] | None:
         """The streams that changed, and the nearest of those that exchange heat with them."""
         small = len(edit.pipings) <= MOST_OPEN_STREAMS
         if self._window is None and (before.cost == math.inf or (small and any(before.shadows))):
             return None
-        streams = list(dict.fromkeys(changed + (self._window or edit.resized)))
+        streams = list(dict.fromkeys(edit.touched_streams() + (self._window or edit.resized)))
         for stream in streams:
             if len(streams) >= MOST_OPEN_STREAMS:
                 break
@@ -77,7 +77,7 @@ class Refiner:
         changed, pipings = edit.changed_streams(), edit.pipings
         candidate = Candidate(tuple(pipings), edit.states, shadows=before.shadows)
         if cutoff == math.inf:
-            return self.optimiser.optimise(candidate, capital, self._open_streams(before, edit, changed))
+            return self.optimiser.optimise(candidate, capital, self._open_streams(before, edit))
         change = hash(tuple([(before.pipings[k].edges, pipings[k].edges) for k in changed]))
         luck = self._rng.random()
         if not changed or (self._least_losses.get(change, -1) >= cutoff - before.cost and luck > RETRY_CHANCE):
@@ -85,7 +85,7 @@ class Refiner:
         whole = hash(tuple([piping.edges for piping in pipings]))
         if self._costs.get(whole, -math.inf) >= cutoff and luck > SECOND_CHANCE:
             return None
-        result = self.optimiser.optimise(candidate, capital, self._open_streams(before, edit, changed), cutoff)
+        result = self.optimiser.optimise(candidate, capital, self._open_streams(before, edit), cutoff)
         if len(self._costs) > MOST_REMEMBERED:
             self._costs.clear()
             self._least_losses.clear()
@@ -105,7 +105,7 @@ class Refiner:
         if len(relocated) + 1 >= self._assigner.most_relocated:
             loose &= {*relocated, *edit.fresh}
         candidate = Candidate(tuple(edit.pipings), edit.states, shadows=before.shadows)
-        streams = self._open_streams(before, edit, edit.changed_streams())
+        streams = self._open_streams(before, edit)
         sized = self.optimiser.optimise(candidate, 0.0, streams, as_new=loose)
         if sized is not None:
             edit.states, edit.resized = sized.states, streams or list(range(len(edit.pipings)))
