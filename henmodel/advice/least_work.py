@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from henmodel.advice.items import is_operation
 from henmodel.advice.undoing import undone
 from henmodel.advice.variants import best_duties, with_own_limits
 from henmodel.case.network import Network
@@ -26,6 +27,10 @@ def threshold(baseline: Baseline, design: Assessment) -> float:
 
 def _count_changes(design: Assessment) -> int:
     return sum(count for act, count in design.acts.items() if act.kind != "serve")
+
+
+def _count_left_alone(design: Assessment) -> int:
+    return sum(is_operation(design, name) for name in design.work)
 
 
 def _resized(baseline: Baseline, design: Assessment) -> list[str]:
@@ -125,7 +130,8 @@ class _Undoer:
             found = held and assess(baseline, held.network, held.rating)
             if found is None or _count_changes(found) > _count_changes(design):
                 continue
-            if self._take(found, len(resized) - len(_resized(baseline, found))):
+            left_alone = _count_left_alone(found) - _count_left_alone(design)
+            if self._take(found, max(len(resized) - len(_resized(baseline, found)), left_alone)):
                 case = holding
 
 

@@ -58,7 +58,8 @@ def test_a_heater_that_cannot_be_turned_down_further():
 
 def test_a_pump():
     """The drop grows with the area inside the shell: 1 kPa is 0.2 m2, at 25 m2."""
-    result = solved({**INSIDE, "shell_dp_kpa.H": 100, "limits.pressure_drop_kpa.H": 225})
+    pump = {"shell_dp_kpa.H": 100, "limits.pressure_drop_kpa.H": 225, "limits.new_splits": 0}
+    result = solved(INSIDE | pump)
     worth = binding(result)["limits.pressure_drop_kpa", "H"].worth
     assert worth == pytest.approx(0.2 * (110 * 1600 * 20 / 45**2 - 100), rel=0.02)
 

@@ -1,7 +1,14 @@
 import pytest
 
+from benchmarks.plants import generate_plant
+from henmodel.advice.editor import Editor
 from henmodel.advice.items import list_items
 from henmodel.advice.least_work import least_work
+from henmodel.advice.variants import best_duties
+from henmodel.engine.scenario import solve_case
+from henmodel.inputs.load import with_settings
+from henmodel.network.assessment import assess
+from henmodel.network.baseline import Baseline
 from tests.advice.pairs import rated, recovering, streams
 from tests.plants import network, stream
 
@@ -50,3 +57,34 @@ def test_added_area_stays_only_if_it_earns_the_threshold(least_gain, kept):
     settings = {"costs": DEAR_AREA, "economics": {"least_gain": least_gain}}
     baseline, found = rated(streams(1, 2), recovering(800, 1170), recovering(1200, 1200), **settings)
     assert worked_on(baseline, least_work(baseline, found)) == kept
+
+
+def undoings(case, design, item):
+    """Cases and networks in which one exchanger's work is not done."""
+    name, changes = item.exchanger, design.changes
+    if name in (*changes.new, *changes.relocated, *changes.removed, *changes.repiped):
+        for way in (0, 1):
+            editor = Editor(design.network, case.today)
+            editor.as_today(name, way)
+            yield case, editor.network()
+    else:
+        held = {
+            f"limits.per_exchanger.{name}.{k}": 0 for k in ("add_fraction", "reduce_fraction", "new_shells")
+        }
+        yield with_settings(case, held), design.network
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_undoing_any_listed_change_loses_more_than_the_threshold(seed):
+    free = {f"costs.{key}": 0 for key in ("relocation", "split", "area_reduction", "reduced_area_per_m2")}
+    loose = {"limits.relocations": None, "limits.removals": None, "limits.reduce_fraction": None}
+    case = with_settings(generate_plant(5, seed), free | loose | {"solver.effort": "quick", "intervals": 12})
+    baseline, design = Baseline(case), solve_case(case).networks[0]
+    items = [item for item in list_items(baseline, design) if item.exchanger]
+    assert items
+    for item in items:
+        for changed, undone in undoings(case, design, item):
+            if (found := best_duties(Baseline(changed), undone, design.merit)) is not None:
+                found = assess(baseline, found.network)
+                is_less_work = worked_on(baseline, found) < worked_on(baseline, design)
+                assert not is_less_work or found.merit < design.merit * (1 - 1e-4), item
