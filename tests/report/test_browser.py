@@ -4,10 +4,19 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+from henmodel.inputs.load import load_case
+from henmodel.network.assessment import assess
+from henmodel.network.baseline import Baseline
+from henmodel.network.solution import Solution
+from henmodel.report.single.build import render_page
+from henmodel.report.single.contents import gather
+from henmodel.results.render import render
+from tests.plants import CASES
 from tests.report.studies import BOLD, FORMULA, MATHS
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+A4_PRINTED_PX = {"width": 1047, "height": 718}
 VISIBLE_ROWS = "#scenarios tbody:not([hidden]) tr:not(.aside)"
 
 pytestmark = pytest.mark.skipif(
@@ -33,6 +42,26 @@ def page(browser, reported, tmp_path):
     yield page
     page.close()
     assert not errors and [url for url in requests if not url.startswith("data:")] == [address]
+
+
+def test_the_refinerys_diagram_prints_whole_and_legibly(browser):
+    case = load_case(CASES / "refinery")
+    baseline = Baseline(case)
+    result = render(baseline, Solution("unchanged", (assess(baseline, case.today),)))
+    result.binding_limits = ()
+    page = browser.new_page(offline=True, viewport=A4_PRINTED_PX)
+    page.set_content(render_page(gather(result)))
+    page.emulate_media(media="print")
+    sheets = page.locator("#diagrams svg:visible")
+    assert sheets.count() > 1
+    assert {*case.streams, *case.hardware} <= set(sheets.locator("text").all_text_contents())
+    assert page.evaluate("document.documentElement.scrollWidth") <= A4_PRINTED_PX["width"]
+    assert all(sheet.bounding_box()["height"] < A4_PRINTED_PX["height"] for sheet in sheets.all())
+    sizes_px = sheets.locator("text").evaluate_all(
+        "(all) => all.map((text) => text.getAttribute('font-size') * text.getScreenCTM().a)"
+    )
+    page.close()
+    assert min(sizes_px) * 72 / 96 >= 6
 
 
 def column(page, title):

@@ -11,7 +11,7 @@ from henmodel.report.diagram.grid import grid_diagram
 from henmodel.report.diagram.plates import scenes
 from henmodel.report.diagram.render import to_svg
 from henmodel.report.diagram.scene import Scene
-from henmodel.report.style import COLD, HOT
+from henmodel.report.style import COLD, HOT, PIPEWORK
 from henmodel.results.store import read_result, write_result
 from tests.plants import network, plant, stream
 from tests.report.studies import BOLD, FORMULA, MATHS, STREAMS, TODAY
@@ -82,6 +82,14 @@ def test_each_kind_of_work_has_its_own_look_and_words(tmp_path):
     # C1 leaves K2 at 40 + 300 / 12 = 65 C.
     assert {"new 7.3 m²", "65.0", "140.0", "900 kW", "Removed:", BOLD, MATHS, FORMULA} <= set(words)
     assert words.count("moved") == 2  # on K2, and in the key
+
+
+def test_repiping_is_marked(tmp_path):
+    coolers = [("A", "H", "CU", 50), ("B", "H", "CU", 50)]
+    case = plant([stream("H", 300, 200, 1)], network(coolers, H="A B"))
+    drawing = drawn(tmp_path, case, network(coolers, H="B A"))
+    assert [box for box in drawing.boxes if box.tooltip and box.dashed and box.outline == PIPEWORK]
+    assert len(positions(drawing, "repiped")) >= 2  # on an exchanger, and in the key
 
 
 def test_a_control_character_in_a_name_leaves_the_svg_readable():

@@ -1,5 +1,6 @@
 """The report on one result. Its plant is that of `tests/results/networks.py`, which is rated by hand."""
 
+import math
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from pytest import approx
 
 import henmodel
 from henmodel.advice.binding import BindingLimit
+from henmodel.advice.projects import Project
 from henmodel.case.case import Hardware
 from henmodel.case.network import Network
 from henmodel.cli import main
@@ -86,14 +88,26 @@ def test_projects_order_the_work_list():
     projects, work = read(tables["Projects"]), read(tables["Work"])
     assert projects["Saving if built alone ($/yr)"] == ["110,000", "55,000"]
     assert projects["Invested so far ($)"] == ["2,000", "3,500"]
+    assert projects["Saving that it adds ($/yr)"] == ["110,000", "55,000"]
     assert (work["Project"], work["Item"]) == (projects["Project"], ["N2", "N1"])
+
+
+def test_a_stage_that_needs_another_says_so_in_words():
+    result = result_of(two_streams(), recovering(500))
+    result.projects = (
+        Project("Project 1", (), ("H",), 500, 20_000, math.nan, 0.025, 20_000),
+        Project("Project 2", ("N1",), ("H", "C"), 1000, math.nan, 35_000, 0.029, 55_000),
+    )
+    shown = read(gather(result).tables["Projects"])
+    assert shown["Saving if built alone ($/yr)"] == ["20,000", "needs others"]
+    assert shown["Saving if built last ($/yr)"] == ["others need it", "35,000"]
 
 
 def test_limits_are_eased_by_one_of_the_readers_units():
     limits = (
         BindingLimit("dt_min", "N1", 10, -1, "K", 900),
         BindingLimit("limits.reduce_fraction", "cooler", 0.5, 0.01, "", 2.5),
-        BindingLimit("limits.new_exchangers", "", 1, 1, "", float("nan")),
+        BindingLimit("limits.new_exchangers", "", 1, 1, "", math.nan),
     )
     shown = read(gather(result_of(two_streams(display=US), recovering(500), limits)).tables["Limits"])
     assert shown["Now"] == ["18 °F", "50%", "1"]

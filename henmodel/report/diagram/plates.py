@@ -30,8 +30,7 @@ class Plate:
 
     @cached_property
     def sheets(self) -> dict[int, Drawing]:
-        is_divided = self.sheet_of is not None and max(self.sheet_of.values()) > 1
-        return sheets(self.scene, self.sheet_of) if self.sheet_of and is_divided else {}
+        return sheets(self.scene, self.sheet_of) if self.sheet_of else {}
 
 
 @dataclass(frozen=True)
@@ -91,7 +90,8 @@ def scenes(result: Result, today: bool = False) -> dict[str, Scene]:
 
 def plates(title: str, by_period: dict[str, Scene], sheet_of: dict[str, int] | None = None) -> list[Plate]:
     return [
-        Plate(title + f", period {name}" * bool(name), name, scene, sheet_of) for name, scene in by_period.items()
+        Plate(title + f", period {name}" * bool(name), name, scene, sheet_of)
+        for name, scene in by_period.items()
     ]
 
 

@@ -65,11 +65,11 @@ class _Partition:
 
 
 def sheet_numbers(scenes: Sequence[Scene]) -> dict[str, int]:
-    """Each stream's sheet, from 1. It is the same in all the scenes, so that they can be compared."""
+    """Each stream's sheet, from 1, and the same in all the scenes. Empty if they fit a page whole."""
     partition = _Partition(scenes)
     whole = frozenset(partition.names)
     groups = [whole] if partition.size(whole) <= TOLERATED_GROWTH else partition.groups()
-    return {name: number for number, group in enumerate(groups, 1) for name in group}
+    return {name: number for number, group in enumerate(groups, 1) for name in group if len(groups) > 1}
 
 
 def sheets(scene: Scene, sheet_of: dict[str, int]) -> dict[int, Drawing]:

@@ -30,14 +30,14 @@ class Contents:
     alternatives: list[Shown]
 
 
-def _tables(result: Result) -> dict[str, Table]:
+def _tables(result: Result, diagrams: list[Spread]) -> dict[str, Table]:
     tables = {}
     if result.is_simulation:
         tables["Shortfalls"] = advice.shortfall_table(result)
     elif result.network is not None:
         tables["Projects"] = advice.project_table(result)
         tables["Limits"] = advice.limit_table(result)
-        tables["Work"] = network.work_table(result, result.projects)
+        tables["Work"] = network.work_table(result, result.projects, diagrams[0].plates[0].sheet_of)
         tables["Operation"] = network.operation_table(result)
     if result.network is not None:
         if result.periods:
@@ -73,13 +73,14 @@ def _subtitle(result: Result) -> str:
 
 def gather(result: Result) -> Contents:
     is_design = result.network is not None and not result.is_simulation
+    diagrams = _diagrams(result)
     return Contents(
         result=result,
         subtitle=_subtitle(result),
         lead="Recommendation" if is_design else "Outcome",
         recommendation=recommend(result),
-        tables=_tables(result),
-        diagrams=_diagrams(result),
+        tables=_tables(result, diagrams),
+        diagrams=diagrams,
         data_sheets=data_sheets(result, result.projects) if is_design else [],
         turnarounds=list(members(result, "turnarounds", "turnaround")),
         alternatives=list(members(result, "alternatives", "alternative")),

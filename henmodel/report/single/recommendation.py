@@ -32,10 +32,12 @@ def _energy(result: Result, show: Notation) -> Point:
 def _first_project(result: Result, show: Notation) -> Iterator[Point]:
     if len(projects := result.projects) > 1:
         first = projects[0]
-        outcome = f"{show.round_money(first.capital)} and saves {show.round_money(first.saving_alone)} a year"
+        outcome = (
+            f"{show.round_money(first.capital)} and saves {show.round_money(first.cumulative_saving)} a year"
+        )
         yield (
             "Projects",
-            f"The work falls into {len(projects)} independent projects. The first takes {outcome}.",
+            f"It can be built as {len(projects)} projects. The first takes {outcome}.",
         )
 
 

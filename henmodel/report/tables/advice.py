@@ -1,6 +1,7 @@
 """The tables that advise on one result: its projects, the limits that bind, and a simulation's shortfalls."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -8,7 +9,17 @@ import pandas as pd
 
 from henmodel.display import Notation
 from henmodel.report import text
-from henmodel.report.tables.cells import Cell, Column, Table, known, prose, quantity, unless_blank, words
+from henmodel.report.tables.cells import (
+    Cell,
+    Column,
+    Table,
+    known,
+    numbers,
+    prose,
+    quantity,
+    unless_blank,
+    words,
+)
 from henmodel.results.result import Result
 from henmodel.results.work import describe_shortfall
 
@@ -18,21 +29,31 @@ if TYPE_CHECKING:
 KINDS = {"K": "difference", "$": "money", "kW": "heat", "kPa": "pressure", "m2": "area"}
 
 
+def _saving(title: str, values: Iterable[float], otherwise: str, show: Notation) -> Column:
+    cells = [Cell(otherwise) if math.isnan(value) else quantity(value, show.yearly) for value in values]
+    return Column(show.yearly.title(title), cells)
+
+
 def project_table(result: Result) -> Table:
     """With one project, built alone, last and so far are all the same."""
     rows, show = pd.DataFrame(map(vars, result.projects)), Notation.of(result.case.settings)
     if rows.empty:
         return Table([])
-    rows = rows.assign(cumulative_capital=rows["capital"].cumsum(), utility_saving=rows["saving_alone"])
-    several = ("saving_alone", "saving_last", "payback_years", "cumulative_capital", "cumulative_saving")
+    so_far = rows["cumulative_saving"]
+    rows = rows.assign(cumulative_capital=rows["capital"].cumsum())
+    in_combination = [
+        *known(rows, show, "cumulative_capital", "cumulative_saving"),
+        _saving("Saving if built alone", rows["saving_alone"], "needs others", show),
+        _saving("Saving if built last", rows["saving_last"], "others need it", show),
+    ]
     return Table(
         [
             words("Project", rows["name"]),
-            *known(
-                rows, show, "capital", *(several if len(rows) > 1 else ("utility_saving", "payback_years"))
-            ),
+            *known(rows, show, "capital"),
+            numbers("Saving that it adds", so_far - so_far.shift(fill_value=0), show.yearly),
+            *known(rows, show, "payback_years"),
+            *in_combination * (len(rows) > 1),
             prose("Exchangers", rows["exchangers"].map(", ".join)),
-            prose("Streams", rows["streams"].map(", ".join)),
         ]
     )
 

@@ -61,8 +61,6 @@ TITLES: dict[str, tuple[str, str]] = {
     "cumulative_capital": ("Invested so far", "money"),
     "cumulative_saving": ("Saving so far", "yearly"),
     "cumulative_roi": ("ROI so far", "share"),
-    "saving_alone": ("Saving if built alone", "yearly"),
-    "saving_last": ("Saving if built last", "yearly"),
     "saving_share": ("Saving that survives", "share"),
     "utility_cost_today": ("Utility cost of today's network", "yearly"),
     "utility_cost_before": ("Utility cost today", "yearly"),

@@ -1,6 +1,6 @@
 """The tables of one network, in either report. A table without rows is not shown."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -43,8 +43,11 @@ def ordered_work(result: Result, projects: Sequence[Project] = ()) -> pd.DataFra
     """Project by project, and the dearest first in each. `project` is empty unless there are several."""
 
     def rank(item: str, hot: Any) -> int:
-        homes = (p.streams if text.is_missing(hot) else p.exchangers for p in projects)
-        return next((k for k, names in enumerate(homes) if item in names), len(projects))
+        """Work on a stream that several projects touch goes last."""
+        homes = [
+            k for k, p in enumerate(projects) if item in (p.streams if text.is_missing(hot) else p.exchangers)
+        ]
+        return homes[0] if len(homes) == 1 else len(projects)
 
     work = work_rows(result)
     ranks = list(map(rank, work["item"], work["hot"]))
@@ -64,7 +67,16 @@ def _new_places(result: Result) -> dict[str, str]:
     }
 
 
-def work_table(result: Result, projects: Sequence[Project] = ()) -> Table:
+def _sheets(work: pd.DataFrame, sheet_of: Mapping[str, int]) -> Iterator[str]:
+    for item, hot, cold in zip(work["item"], work["hot"], work["cold"], strict=True):
+        streams = [item] if text.is_missing(hot) else [hot, cold]
+        yield ", ".join(map(str, sorted({sheet_of[name] for name in streams if name in sheet_of})))
+
+
+def work_table(
+    result: Result, projects: Sequence[Project] = (), sheet_of: Mapping[str, int] | None = None
+) -> Table:
+    """`sheet_of` gives each stream's sheet, where the diagram has several."""
     work, show = ordered_work(result, projects), _show(result)
     places = work["item"].map(_new_places(result)).where(work["hot"].notna())
     return Table(
@@ -75,6 +87,7 @@ def work_table(result: Result, projects: Sequence[Project] = ()) -> Table:
             _services(work),
             prose("Work", work["description"]),
             *unless_blank(prose("New place", places)),
+            *unless_blank(words("Sheet", _sheets(work, sheet_of or {}))),
             numbers("Cost", work["capital"], show.money),
         ]
     )
