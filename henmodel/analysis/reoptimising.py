@@ -9,6 +9,7 @@ from henmodel.analysis.grouping import Floats
 from henmodel.analysis.job_results import JobResult
 from henmodel.case.case import Case
 from henmodel.case.network import Network
+from henmodel.network.baseline import Baseline
 from henmodel.study.axes import canonical
 
 Improve = Callable[[Case, Sequence[Network], float], Network | None]
@@ -21,12 +22,13 @@ NEIGHBOURS_PER_TRY = 4
 
 def improve(case: Case, networks: Sequence[Network], merit: float) -> Network | None:
     """Loads the kernel."""
+    from henmodel.advice.least_work import least_work
     from henmodel.engine.reoptimise import reoptimise
 
     worthwhile = merit + case.settings.economics.least_gain * abs(merit) if np.isfinite(merit) else merit
     for found in reoptimise(case, networks)[:1]:
-        if found.merit > worthwhile:
-            return found.network
+        if found.merit > worthwhile and (plain := least_work(Baseline(case), found)).merit > merit:
+            return plain.network
     return None
 
 
