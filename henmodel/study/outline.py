@@ -19,6 +19,7 @@ STUDY_KEYS = ("case", "set", "grid", "scenarios", "title", "notes", "published",
 WHAT_IF_SETTINGS = ("flow", "fouling", "supply_c", "out_of_service", "prices")
 MOST_WHAT_IFS = 50
 READING_SETTINGS = ("columns", "encoding")
+PERIOD_WEIGHT = re.compile(r"periods\.(.+)\.(?:weight|hours)")
 FOLDER_NAME = re.compile(r"\w(?:[\w .+-]{0,58}[\w+-])?")
 WINDOWS_DEVICE = re.compile(r"(?:con|prn|aux|nul|(?:com|lpt)[0-9¹²³]) *(?:\..*)?", re.IGNORECASE)
 Overrides = dict[str, Any]
@@ -121,7 +122,7 @@ class _StudyReader:
         if not isinstance(warm_starts, bool):
             self._fault("warm_starts", f"must be true or false, not {warm_starts}")
         title, notes = self._text(typed, "title"), self._text(typed, "notes") or ""
-        for key in (key for key in grid if key in common):
+        for key in (key for key in grid if key in common and not PERIOD_WEIGHT.fullmatch(key)):
             self._fault(f"grid, {key}", "is under `set` as well; keep one of the two")
         for key in dict.fromkeys([*grid, *(key for own in named.values() for key in own)]):
             if key.partition(".")[0] in READING_SETTINGS:

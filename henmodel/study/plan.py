@@ -3,13 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from henmodel.case.case import Case
 from henmodel.errors import HenmodelError, InputError
-from henmodel.inputs.load import CaseFiles
+from henmodel.inputs.load import CaseFiles, with_settings
 from henmodel.inputs.size_limits import MAX_YAML_BYTES
 from henmodel.inputs.text import read_text
 from henmodel.milp.solvers import check_solver
@@ -17,7 +18,15 @@ from henmodel.results.files import digest
 from henmodel.study.axes import canonical
 from henmodel.study.config import Scenario, Study
 from henmodel.study.jobs import job_key
-from henmodel.study.outline import FOLDER_NAME, WINDOWS_DEVICE, Outline, folder_key, read_outlines
+from henmodel.study.outline import (
+    FOLDER_NAME,
+    PERIOD_WEIGHT,
+    WINDOWS_DEVICE,
+    Outline,
+    Overrides,
+    folder_key,
+    read_outlines,
+)
 
 
 @dataclass(frozen=True)
@@ -69,7 +78,7 @@ class _Planner:
         scenarios, jobs = [], {}
         sufferers: dict[str, list[str]] = defaultdict(list)
         for name, own in outline.points():
-            overrides = outline.common | own
+            overrides = _overrides(files, outline.common, own)
             try:
                 case = self._valid_case(files, overrides)
             except HenmodelError as error:
@@ -110,6 +119,24 @@ class _Planner:
         if self.solver_faults[choice]:
             raise InputError(*self.solver_faults[choice])
         return case
+
+
+def _overrides(files: CaseFiles, common: Overrides, own: Overrides) -> Overrides:
+    """Where a scenario changes one period's weight, those under `set` give way as the case's own would."""
+    swept = _weight_keys(own)
+    if swept and any(key.partition(".")[0] == "periods" for key in common):
+        with suppress(InputError):  # the scenario's own check names the fault
+            case = with_settings(files.case(common), {key: own[key] for key in swept.values()})
+            keys = _weight_keys(common)
+            common = common | {
+                keys.get(name, f"periods.{name}.weight"): period.weight
+                for name, period in case.settings.periods.items()
+            }
+    return common | own
+
+
+def _weight_keys(settings: Overrides) -> dict[str, str]:
+    return {found[1]: key for key in settings if (found := PERIOD_WEIGHT.fullmatch(key))}
 
 
 def _label(name: str | None, own: Mapping[str, Any]) -> str:

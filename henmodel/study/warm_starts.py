@@ -56,7 +56,7 @@ def _neighbours(planned: "PlannedStudy", cases: Mapping[str, Case]) -> dict[str,
     if not planned.study.warm_starts or not all(map(_takes_starts, own_cases)):
         return {}
     places, around = [], []
-    for axis in next(iter(points.values()), ()):
+    for axis in (key for key in next(iter(points.values()), ()) if key in planned.study.axes):
         typed = [canonical(overrides[axis]) for overrides in points.values()]
         examples = dict(zip(typed, zip(points.values(), own_cases, strict=True), strict=True))
         if len(examples) > 1 and axis.partition(".")[0] in SOLVER_SETTINGS:
@@ -69,7 +69,7 @@ def _neighbours(planned: "PlannedStudy", cases: Mapping[str, Case]) -> dict[str,
         id_: islice(product(*(near[value] for near, value in zip(around, place, strict=True))), MOST_STARTS)
         for place, id_ in ids.items()
     }
-    return {id_: tuple(ids[place] for place in near if ids[place] != id_) for id_, near in corners.items()}
+    return {id_: tuple(ids[at] for at in near if ids.get(at, id_) != id_) for id_, near in corners.items()}
 
 
 def _takes_starts(case: Case) -> bool:

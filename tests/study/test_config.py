@@ -114,6 +114,19 @@ def test_a_config_saved_on_windows(encoding):
     assert any("save it as UTF-8" in warning for warning in plan.warnings) == (encoding == "cp1252")
 
 
+@pytest.mark.parametrize("weights", [(0.6, 0.2, 0.2), ("6000 h", "1000 h", "1000 h")])
+def test_one_weight_of_periods_that_the_study_sets_can_be_an_axis(weights):
+    periods = "{{x: {{weight: {}}}, y: {{weight: {}}}, z: {{weight: {}, flow: 0.8}}}}".format(*weights)
+    plan = plan_of(
+        f"studies: {{a: {{case: plant, set: {{periods: {periods}}}, grid: {{periods.z.weight: [0, 0.5]}}}}}}"
+    )
+    x = 0.75 if weights[0] == 0.6 else 6 / 7
+    assert [[period.weight for period in case.operating] for case in plan.cases.values()] == [
+        pytest.approx([x, 1 - x, 0]),
+        pytest.approx([x / 2, (1 - x) / 2, 0.5]),
+    ]
+
+
 def test_a_grown_grid_keeps_its_ids_and_jobs():
     small, grown = (planned(f"grid: {{limits.budget: {values}}}").jobs for values in ([2, 3], [1, 2, 3, 4]))
     assert small.items() < grown.items()

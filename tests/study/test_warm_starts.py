@@ -39,6 +39,12 @@ def test_on_two_axes_it_starts_from_the_corners_of_its_cell():
     assert len(starts) == 5
 
 
+def test_weights_that_give_way_to_an_axis_are_no_axis():
+    periods = "{x: {weight: 0.5}, y: {weight: 0.5, flow: 0.8}}"
+    plan = warm_plan(f"set: {{periods: {periods}}}, grid: {{periods.y.weight: [0, 0.25, 0.5]}}")
+    assert starts_by(plan, lambda settings: settings.periods["y"].weight) == {0.25: [0, 0.5]}
+
+
 def test_each_value_of_a_count_has_its_own_first_points():
     plan = warm_plan("grid: {limits.budget: [1, 2, 3], limits.new_exchangers: [0, 1, 2, null]}")
     starts = starts_by(plan, lambda settings: (settings.limits.budget, settings.limits.new_exchangers))
