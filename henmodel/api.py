@@ -11,7 +11,7 @@ from henmodel.cli.summary import describe_result
 from henmodel.errors import HenmodelError
 from henmodel.inputs.check import Check, check_case, check_path
 from henmodel.inputs.load import load_case, with_settings
-from henmodel.inputs.write import write_case
+from henmodel.inputs.write import with_stated_areas, write_case
 from henmodel.network.baseline import Baseline
 from henmodel.results.render import with_advice
 from henmodel.results.store import Result, save_result
@@ -75,7 +75,7 @@ def export_case(result: Result, folder: str | Path) -> None:
     """Write a case folder in which the result's network and hardware are today's."""
     if result.is_simulation:
         raise HenmodelError("the result is a simulation, which builds nothing; export the design itself")
-    write_case(result.built_case(), folder)
+    write_case(with_stated_areas(result.built_case()), folder)
 
 
 def write_report(folder: str | Path) -> Path:

@@ -1,7 +1,7 @@
 """What a result advises, as text: its projects, their work, and the limits that hold it back."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -31,13 +31,18 @@ def _work_lines(row: Row, show: Notation, brief: bool) -> Iterator[tuple[str, ..
     yield from (("", "", "", detail) for detail in rest)
 
 
-def _heading(project: Project, show: Notation) -> str:
+def _heading(projects: Sequence[Project], rank: int, show: Notation) -> str:
+    project = projects[rank]
+    added = project.cumulative_saving - (projects[rank - 1].cumulative_saving if rank else 0.0)
     alone, last = show.yearly(project.saving_alone), show.yearly(project.saving_last)
-    if not project.saving_alone > 0:
-        saving = "by itself it saves nothing" if project.saving_alone <= 0 else "it can't run by itself"
+    if math.isnan(project.saving_alone):
+        saving = f"after earlier ones it adds {show.yearly(added)}"
     else:
-        saving = f"saves {alone}" + f" alone and {last} if built last" * (alone != last != "-")
-        saving += f", and pays back in {project.payback_years:,.2f} years" * (project.capital > 0)
+        saving = f"saves {alone}" + " alone" * (alone != last)
+    if last not in (alone, "-"):
+        saving += f" and {last} if built last"
+    if project.capital > 0 and 0 < project.payback_years < math.inf:
+        saving += f"; pays back in {project.payback_years:,.2f} years"
     return printable(f"  {project.name}: invest {show.money(project.capital)}; {saving}")
 
 
@@ -55,7 +60,7 @@ def work(result: Result, show: Notation, brief: bool) -> str:
     lines, texts = [], table((), [line for _, line in ranked], "<<><").split("\n")
     for k, group in groupby(zip(ranked, texts, strict=True), key=lambda pair: pair[0][0]):
         if projects:
-            lines.append(_heading(projects[k], show) if k < len(projects) else "  Other work")
+            lines.append(_heading(projects, k, show) if k < len(projects) else "  Other work")
         lines += ["  " * bool(projects) + text for _, text in group]
     return "\n".join(lines)
 

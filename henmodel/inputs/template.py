@@ -10,15 +10,13 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from henmodel.case.case import Case
-from henmodel.case.network import Exchanger, staged_pipes
+from henmodel.case.network import staged_pipes
 from henmodel.case.settings import Costs
 from henmodel.errors import HenmodelError
-from henmodel.inputs.plant.exchangers import SIDES
 from henmodel.inputs.settings.shapes import DOTTED_KEYS
 from henmodel.inputs.tables.columns import TABLES, Column
-from henmodel.inputs.write import READING_SETTINGS, Record, case_tables
+from henmodel.inputs.write import READING_SETTINGS, Record, case_tables, stages_of
 from henmodel.inputs.yaml_text import dump_yaml
-from henmodel.network.rating import rate
 
 _SMALL_EXCHANGER_M2 = 20
 _TITLES = {
@@ -59,35 +57,17 @@ _HELP = (
 )
 
 
-def _stages(case: Case) -> dict[str, list[list[Exchanger]]]:
-    """In one period, each stream's exchangers, grouped by how many lie upstream of them."""
-    by_name = {exchanger.name: exchanger for exchanger in case.today.exchangers}
-    stages = {}
-    for stream, trace in rate(case, case.today).traces.items():
-        by_depth: dict[int, list[Exchanger]] = {}
-        for name in (name for name, exchanger in by_name.items() if stream in exchanger.match):
-            by_depth.setdefault(len(trace.upstream[name] & by_name.keys()), []).append(by_name[name])
-        stages[stream] = [by_depth[depth] for depth in sorted(by_depth)]
-    return stages
-
-
 def _tables(case: Case) -> dict[str, list[Record]]:
-    """With orders in place of pipes for every stream that orders can describe."""
+    """With pipes only for the streams that the orders can't describe."""
     tables, case = case_tables(case), case.as_surveyed()
-    orders: dict[tuple[str | None, str], dict[str, int]] = {}
+    tables.setdefault("exchangers", [])
+    staged = set()
     for period in case.operating:
         running = case.in_period(period.name)
-        for stream, stages in _stages(running).items():
+        for stream, stages in stages_of(running).items():
             if set(staged_pipes(stream, stages)) == {p for p in running.today.pipes if p.stream == stream}:
-                orders[period.name or None, stream] = {e.name: k for k, s in enumerate(stages, 1) for e in s}
-    for record in tables.setdefault("exchangers", []):
-        for side in SIDES:
-            record[f"{side}_order"] = orders.get((record["period"], record[side]), {}).get(
-                record["exchanger"]
-            )
-    pipes = [
-        record for record in tables.pop("pipes", []) if (record["period"], record["stream"]) not in orders
-    ]
+                staged.add((period.name or None, stream))
+    pipes = [pipe for pipe in tables.pop("pipes", []) if (pipe["period"], pipe["stream"]) not in staged]
     return tables | ({"pipes": pipes} if pipes else {})
 
 

@@ -5,10 +5,12 @@ import io
 import math
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from henmodel.case.case import Case, Hardware, Period
+from henmodel.case.network import Exchanger
 from henmodel.case.settings import Costs
 from henmodel.case.streams import Segment
 from henmodel.errors import HenmodelError
@@ -16,9 +18,11 @@ from henmodel.inputs.conditions import fouled
 from henmodel.inputs.plant.exchangers import HARDWARE_COLUMNS
 from henmodel.inputs.settings.periods import shares
 from henmodel.inputs.yaml_text import dump_yaml
+from henmodel.network.rating import rate
 
 Record = dict[str, Any]
 _ALWAYS_WRITTEN = ("dt_min", "intervals", "objective", "existing_area", "economics", "costs", "limits")
+_ALWAYS_COLUMNS = ("area_m2", "hot_order", "cold_order")
 READING_SETTINGS = {"columns", "encoding"}
 """These describe the user's own files, not the clean ones written here."""
 _FORMULA = re.compile("'*[=+@-]")
@@ -78,6 +82,41 @@ def _hardware(own: Hardware) -> Record:
     )
 
 
+def stages_of(case: Case) -> dict[str, list[list[Exchanger]]]:
+    """In one period, each stream's exchangers, grouped by how many lie upstream of them."""
+    by_name = {exchanger.name: exchanger for exchanger in case.today.exchangers}
+    stages = {}
+    for stream, trace in rate(case, case.today).traces.items():
+        by_depth: dict[int, list[Exchanger]] = {}
+        for name in (name for name, exchanger in by_name.items() if stream in exchanger.match):
+            by_depth.setdefault(len(trace.upstream[name] & by_name.keys()), []).append(by_name[name])
+        stages[stream] = [by_depth[depth] for depth in sorted(by_depth)]
+    return stages
+
+
+def _exchangers(case: Case) -> Iterator[Record]:
+    """The pipes outrank the orders, which are there for the reader."""
+    for period in case.operating:
+        running = case.in_period(period.name)
+        orders = {
+            (stream, unit.name): order
+            for stream, stages in stages_of(running).items()
+            for order, stage in enumerate(stages, 1)
+            for unit in stage
+        }
+        for unit in running.today.exchangers:
+            yield {
+                "period": period.name or None,
+                "exchanger": unit.name,
+                "hot": unit.hot,
+                "cold": unit.cold,
+                "duty_kw": unit.duty_kw,
+                "hot_order": orders.get((unit.hot, unit.name)),
+                "cold_order": orders.get((unit.cold, unit.name)),
+                **_hardware(case.hardware[unit.name]),
+            }
+
+
 def case_tables(case: Case) -> dict[str, list[Record]]:
     """The tables that have rows, by name, under the conditions of the survey. None is an empty cell."""
     case = case.as_surveyed()
@@ -85,12 +124,7 @@ def case_tables(case: Case) -> dict[str, list[Record]]:
     tables = {
         "streams": list(_streams(case)),
         "utilities": list(_utilities(case)),
-        "exchangers": [
-            {"period": period, "exchanger": e.name, "hot": e.hot, "cold": e.cold, "duty_kw": e.duty_kw}
-            | _hardware(case.hardware[e.name])
-            for period, network in networks
-            for e in network.exchangers
-        ],
+        "exchangers": list(_exchangers(case)),
         "pipes": [{"period": period, **vars(pipe)} for period, network in networks for pipe in network.pipes],
     }
     return {name: records for name, records in tables.items() if records}
@@ -139,13 +173,24 @@ def _cell(value: Any) -> Any:
 
 
 def csv_text(records: list[Record]) -> str:
-    columns = [key for key in records[0] if key == "area_m2" or any(r[key] is not None for r in records)]
+    columns = [
+        key for key in records[0] if key in _ALWAYS_COLUMNS or any(r[key] is not None for r in records)
+    ]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
     for record in records:
         writer.writerow(_cell(record[key]) for key in columns)
     return text.getvalue()
+
+
+def with_stated_areas(case: Case) -> Case:
+    """A heater or cooler that was turned down keeps its area, which its duty no longer shows."""
+
+    def stated(own: Hardware) -> Hardware:
+        return own if own.area_m2 else replace(own, area_m2=own.original_area_m2, original_area_m2=None)
+
+    return replace(case, hardware={name: stated(own) for name, own in case.hardware.items()})
 
 
 def _own_fouling(case: Case, period: Period) -> Mapping[str, float]:

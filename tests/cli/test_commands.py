@@ -45,7 +45,7 @@ def test_solve_prints_the_work_and_keeps_progress_apart(case, tmp_path, capsys):
     assert out.startswith("Rohöl unit: invest 1,500 $ to save 55,000 $/yr")
     assert out.splitlines()[2:4] == [
         "Projects",
-        "  Project 1: invest 1,500 $; saves 55,000 $/yr, and pays back in 0.03 years",
+        "  Project 1: invest 1,500 $; saves 55,000 $/yr; pays back in 0.03 years",
     ]
     assert "build 5.0 m2 in 1 shell" in out
     assert "on H: first, before cooler" in out

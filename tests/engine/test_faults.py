@@ -3,6 +3,7 @@
 import pytest
 
 import henmodel
+from tests.analysis import studies
 from tests.inputs.files import FAULTS
 
 ONLY_ITS_OWN_SHELL = {"limits.add_fraction": 0.5, "limits.new_shells": 0, "limits.new_exchangers": 0}
@@ -75,6 +76,15 @@ def test_spare_area_is_used_even_when_the_objective_is_roi():
     assert (result.status, result.summary["capital"]) == ("solved", 0)
     assert exchanger(result, "E1")["duty_kw"] == close(recovered_kw(25))
     assert result.summary["utility_saving"] == pytest.approx(9778, abs=50)
+
+
+def test_a_study_does_not_invest_below_the_discount_rate(tmp_path):
+    settings = {"economics.years": 20, "economics.interest": 0.15, "costs.new_area_per_m2": 20_000}
+    results = [solve("pair", {**settings, "limits.relocations": 0, "limits.budget": b}) for b in (2e5, None)]
+    assert results[1].summary["npv"] == pytest.approx(-190_000, rel=0.05)
+    grid = {"limits.budget": [2e5, None]}
+    study = studies.run(tmp_path, results[1].case, grid, [result.network for result in results])
+    assert study.info.recommended_scenario is None
 
 
 def test_nothing_is_moved_for_no_gain():

@@ -1,6 +1,7 @@
 """The tables of designs with shells, inserts, pumps and periods, on the plant of `networks.py`."""
 
 import csv
+import math
 from dataclasses import replace
 
 import pandas as pd
@@ -14,9 +15,11 @@ from henmodel.network.baseline import Baseline
 from henmodel.network.solution import CeilingFigures
 from henmodel.results.render import render
 from henmodel.results.store import save_result
+from tests.inputs.files import FAULTS, write
 from tests.plants import network, plant
 from tests.results.networks import STREAMS, TODAY, recovering, solution, two_streams
 
+QUICK = {"solver.effort": "quick", "intervals": 12}
 SEASONS = {"periods": {"summer": {"weight": 0.75}, "winter": {"weight": 0.25, "prices": {"HU": 300}}}}
 
 
@@ -125,6 +128,38 @@ def test_an_exported_design_runs_as_it_did_for_nothing(design, request, tmp_path
         (0, result.summary["utility_cost"])
     )
     assert list(again.streams.dp_kpa) == pytest.approx(list(result.streams.dp_kpa), nan_ok=True)
+
+
+def test_an_export_states_the_orders_and_the_area_of_a_heater_that_was_turned_down(tmp_path):
+    henmodel.export_case(henmodel.solve(FAULTS / "pair", {"limits.relocations": 0, **QUICK}), tmp_path)
+    rows = {r["exchanger"]: r for r in csv.DictReader((tmp_path / "exchangers.csv").read_text().splitlines())}
+    assert (rows["E1"]["cold_order"], rows["heater"]["cold_order"]) == ("1", "2")
+    # Today it takes C from 120 to 180 C with steam at 250 C, at U = 5 / 6.
+    assert float(rows["heater"]["area_m2"]) == pytest.approx(10 * 1.2 * math.log(130 / 70), rel=1e-3)
+
+
+def test_solved_shells_inserts_pumps_and_periods_survive_export_and_simulation(tmp_path):
+    exchangers = "exchanger,hot,cold,duty_kw,tube_side\nE1,H,C,500,cold\nE2,H,CU,,\nE3,HU,C,,\n"
+    settings = {
+        "exchanger_type": "shell_and_tube",
+        "periods": {"full": {"weight": 0.7}, "low": {"weight": 0.3, "flow": 0.8}},
+        "inserts": {"h_factor": 1.4, "dp_factor": 3},
+        "shell_dp_kpa.C": 30,
+        "costs.per_stream.C.pump": 100,
+        "limits": {"pressure_drop_kpa": {"C": 60}, "relocations": 0, "new_exchangers": 0, "new_shells": 0},
+    }
+    design = henmodel.solve(write(tmp_path / "case", exchangers=exchangers), {**settings, **QUICK})
+    assert (design.summary["inserts"], design.summary["pumps"]) == (1, 1)
+    henmodel.export_case(design, tmp_path / "built")
+    built = henmodel.load_case(tmp_path / "built")
+    assert built.settings.limits.pressure_drop_kpa["C"] == pytest.approx(3 * 30 + 30)
+    assert built.hardware["E1"].inserts
+    for ran in map(henmodel.simulate, (design, built)):
+        assert list(ran.streams.dp_kpa)[1] == pytest.approx(120)
+        for name, period in design.periods.items():
+            assert list(ran.periods[name].exchangers.duty_kw) == pytest.approx(
+                list(period.exchangers.duty_kw), rel=2e-3
+            )
 
 
 @pytest.mark.parametrize("name", ["=1+1", "+x", "-x", "@x", "'=1+1", "'x"])

@@ -72,7 +72,10 @@ def check_hardware(case: Case, rating: Rating, rows: Mapping[str, Row], findings
     least, most = PLAUSIBLE_AREA_RATIOS
     for name, existing in find_existing(calibrated, rating).items():
         own, needed_m2 = case.hardware[name], existing.needed_m2
-        if own.area_m2 and math.isfinite(needed_m2) and not least <= own.area_m2 / needed_m2 <= most:
+        if not own.area_m2 or not math.isfinite(needed_m2):
+            continue
+        may_be_turned_down = not case.utilities.keys().isdisjoint(existing.match)
+        if own.area_m2 < least * needed_m2 or (own.area_m2 > most * needed_m2 and not may_be_turned_down):
             findings.warn(
                 rows[name].at("area_m2"),
                 f"{name} has {own.area_m2:,.1f} m² and its duty needs {needed_m2:,.1f} m²; check the area, "
