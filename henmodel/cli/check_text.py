@@ -194,8 +194,8 @@ class _PeriodText:
             )
             least = map(self._heat, (found.hot_utility_kw, found.cold_utility_kw))
             rows.append((self.show.difference.number(dt_min), *least))
-        least = (f"least {kind} utility, {self.show.heat.symbol}" for kind in ("hot", "cold"))
-        header = (f"dt_min, {self.show.difference.symbol}", *least)
+        titles = (f"least {kind} utility, {self.show.heat.symbol}" for kind in ("hot", "cold"))
+        header = (f"dt_min, {self.show.difference.symbol}", *titles)
         return _section("Energy targets depend on dt_min, which is not given", header, rows, 0)
 
     def sections(self) -> Iterator[str]:

@@ -15,7 +15,7 @@ from henmodel.network.solution import Status
 from henmodel.network.succession import case_after
 from henmodel.results.format_1 import completed_rows
 from henmodel.results.network_rows import today_tables
-from henmodel.results.parquet import Row, decode, frame_of, table_of
+from henmodel.results.parquet import Names, Row, decode, frame_of, table_of
 from henmodel.results.record import Record
 from henmodel.results.tables import ADVICE_TABLES, TABLES
 from henmodel.results.work import doubts, operation_rows, work_rows
@@ -65,13 +65,13 @@ class NetworkTables:
     def rows(self, table: str) -> list[dict[str, Any]]:
         """A table without pandas. An empty cell is NaN in a column of real numbers, and otherwise None."""
         columns = TABLES[table]
-        return [
-            {
-                key: math.nan if cell is None and columns.get(key) is float else cell
-                for key, cell in row.items()
-            }
-            for row in self._table(table).to_pylist()
-        ]
+
+        def read(key: str, cell: Any) -> Any:
+            if columns.get(key) is Names:
+                return tuple(cell)
+            return math.nan if cell is None and columns.get(key) is float else cell
+
+        return [{key: read(key, cell) for key, cell in row.items()} for row in self._table(table).to_pylist()]
 
     @cached_property
     def exchangers(self) -> "pd.DataFrame":
@@ -193,10 +193,7 @@ class Result(NetworkTables):
         from henmodel.advice.projects import Project, find_projects
 
         if "projects.parquet" in self.files:
-            return tuple(
-                Project(**row | {key: tuple(row[key]) for key in ("exchangers", "streams")})
-                for row in self.rows("projects")
-            )
+            return tuple(Project(**row) for row in self.rows("projects"))
         if self.assessment is None or not self.case.is_retrofit:
             return ()
         return tuple(find_projects(self.baseline, self.assessment))

@@ -131,7 +131,8 @@ def test_an_exported_design_runs_as_it_did_for_nothing(design, request, tmp_path
 
 
 def test_an_export_states_the_orders_and_the_area_of_a_heater_that_was_turned_down(tmp_path):
-    henmodel.export_case(henmodel.solve(FAULTS / "pair", {"limits.relocations": 0, **QUICK}), tmp_path)
+    limits = {"limits.relocations": 0, "limits.budget": 20_000}
+    henmodel.export_case(henmodel.solve(FAULTS / "pair", {**limits, **QUICK}), tmp_path)
     rows = {r["exchanger"]: r for r in csv.DictReader((tmp_path / "exchangers.csv").read_text().splitlines())}
     assert (rows["E1"]["cold_order"], rows["heater"]["cold_order"]) == ("1", "2")
     # Today it takes C from 120 to 180 C with steam at 250 C, at U = 5 / 6.
