@@ -23,7 +23,31 @@ def axis_value(case: Case, key: str, given: Any = None) -> Any:
     if section in UTILITY_FIELDS and name in case.utilities:
         return getattr(case.utilities[name], UTILITY_FIELDS[section])
     value = setting_value(case.settings, key)
+    if given is None and value in (None, {}):
+        return _as_tabled(case, key, value)
     return given if value is None else value
+
+
+def _as_tabled(case: Case, key: str, otherwise: Any) -> Any:
+    """A flow, supply temperature or fouling that no setting replaces."""
+    section, _, name = key.partition(".")
+    if section == "periods":
+        period, _, rest = name.partition(".")
+        return (
+            _as_tabled(case.in_period(period), rest, otherwise)
+            if period in case.settings.periods
+            else otherwise
+        )
+    if section == "flow":
+        return 1.0
+    if section == "supply_c" and name in case.streams:
+        return case.streams[name].segments[0].t_in_c
+    if section == "fouling" and name in case.utilities:
+        return case.utilities[name].fouling_m2k_kw
+    if section == "fouling" and name in case.streams:
+        first, *others = {segment.fouling_m2k_kw for segment in case.streams[name].segments}
+        return otherwise if others else first
+    return otherwise
 
 
 def _plain(value: object) -> object:
@@ -47,7 +71,7 @@ def as_cell(value: Any, kind: type) -> Any:
 
 
 def base_case(study: Study) -> Case | None:
-    """The case with only what all the scenarios set alike; None if that is not a valid case by itself."""
+    """The case under the study's `set` and what all its scenarios set alike; None if that is not valid."""
     first, *others = (scenario.overrides for scenario in study.scenarios)
     alike = {
         key: value
@@ -55,6 +79,6 @@ def base_case(study: Study) -> Case | None:
         if key not in study.axes and all(key in other and other[key] == value for other in others)
     }
     try:
-        return load_case(study.case_path, alike)
+        return load_case(study.case_path, study.common | alike)
     except InputError:
         return None

@@ -20,7 +20,7 @@ from henmodel.analysis.grouping import (
 )
 from henmodel.analysis.pricing import Pricing, cost_form
 from henmodel.analysis.weighing import Outcomes, Weighing
-from henmodel.analysis.what_ifs import holds, run_under
+from henmodel.analysis.what_ifs import charged_loads_kw, holds, run_under
 from henmodel.case.case import Case
 from henmodel.case.network import Network
 from henmodel.network.assessment import Assessment, assess
@@ -77,7 +77,7 @@ class _Plant:
         for positions, pricing in self._priced:
             capital[positions] = pricing.as_bought(design, worst_kpa)
         admitted = self._admission.without(lambda each: count_faults(each, design.acts)) & holds(run)
-        return self.weighing.outcomes(capital, ran.loads_kw, ran.drops_kpa, admitted)
+        return self.weighing.outcomes(capital, charged_loads_kw(run), ran.drops_kpa, admitted)
 
 
 class CrossRating:

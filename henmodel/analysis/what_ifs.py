@@ -10,7 +10,7 @@ from henmodel.case.case import Case
 from henmodel.errors import HenmodelError
 from henmodel.inputs.load import with_settings
 from henmodel.network.assessment import Assessment
-from henmodel.network.economics import period_key
+from henmodel.network.economics import period_key, running_prices
 from henmodel.network.simulation import Simulation, simulate, under_conditions
 from henmodel.network.succession import case_after
 from henmodel.results.parquet import Row
@@ -36,8 +36,25 @@ def holds(run: Simulation) -> bool:
     return not (run.missed_targets or run.short_of_area or run.short_of_capacity)
 
 
+def charged_loads_kw(run: Simulation) -> dict[str, float]:
+    """Missing a target must not pass for a saving, so the hottest or coldest utility makes up the heat."""
+    loads_kw = dict(run.assessment.loads_kw)
+    for miss in run.missed_targets:
+        plant = run.case.in_period(miss.period)
+        kind, farthest = ("hot", max) if plant.streams[miss.stream].kind == "cold" else ("cold", min)
+        if able := [utility for utility in plant.utilities.values() if utility.kind == kind]:
+            key = period_key(miss.period, farthest(able, key=lambda utility: utility.t_in_c).name)
+            loads_kw[key] = loads_kw.get(key, 0.0) + miss.short_kw
+    return loads_kw
+
+
+def _utility_cost(run: Simulation) -> float:
+    prices = running_prices(run.case)
+    return sum(prices[key] * kw for key, kw in charged_loads_kw(run).items())
+
+
 def _running_cost(run: Simulation) -> float:
-    return run.assessment.figures.utility_cost + run.assessment.figures.pumping_cost
+    return _utility_cost(run) + run.assessment.figures.pumping_cost
 
 
 def _troubles(run: Simulation) -> Iterator[str]:
@@ -55,8 +72,8 @@ def _figures(design: Assessment, run: Simulation | str, today: Simulation | str 
         return {"note": run if isinstance(run, str) else today}
     planned, saving = design.figures, _running_cost(today) - _running_cost(run) if today else math.nan
     return {
-        "utility_cost_today": today.assessment.figures.utility_cost if today else None,
-        "utility_cost": run.assessment.figures.utility_cost,
+        "utility_cost_today": _utility_cost(today) if today else None,
+        "utility_cost": _utility_cost(run),
         "utility_saving": saving,
         "net_saving": planned.net_saving + saving - planned.utility_saving,
         "saving_share": saving / planned.utility_saving if planned.utility_saving > 0 else None,

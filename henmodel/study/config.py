@@ -30,3 +30,5 @@ class Study:
     """By name, the dotted settings under which each frontier design is simulated."""
     warm_starts: bool = True
     """Grid points may start from the networks of their neighbours."""
+    common: dict[str, Any] = field(default_factory=dict)
+    """The dotted settings under `set`."""

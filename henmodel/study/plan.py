@@ -97,7 +97,8 @@ class _Planner:
         for scenario in scenarios[:1]:
             self._check_what_ifs(outline, files, scenario)
         extras = outline.title, outline.notes, outline.published, outline.what_ifs, outline.warm_starts
-        return PlannedStudy(Study(outline.name, outline.case_path, axes, tuple(scenarios), *extras), jobs)
+        study = Study(outline.name, outline.case_path, axes, tuple(scenarios), *extras, outline.common)
+        return PlannedStudy(study, jobs)
 
     def _check_what_ifs(self, outline: Outline, files: CaseFiles, scenario: Scenario) -> None:
         for name, settings in outline.what_ifs.items():

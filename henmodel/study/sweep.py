@@ -77,7 +77,9 @@ class Sweep:
         study, jobs = self.studies[name].study, self.studies[name].jobs
         retries = Counter(RETRIED.read_text().split() if RETRIED.exists() else ())
         rows = [(s.id, s.name, s.overrides, jobs[s.id], retries[jobs[s.id]]) for s in study.scenarios]
-        return _version(ANALYSIS_CODE, study.case_path, study.axes, rows, list(study.what_ifs.items()))
+        return _version(
+            ANALYSIS_CODE, study.case_path, study.common, study.axes, rows, list(study.what_ifs.items())
+        )
 
     def report_version(self, name: str) -> str:
         study = self.studies[name].study

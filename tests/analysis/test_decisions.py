@@ -93,6 +93,28 @@ def test_flows_share_no_duties_but_their_designs_are_compared(tmp_path):
     assert regret.regret["D1", "P2"] == pytest.approx(55_000 - 200, rel=1e-4)
 
 
+def test_a_design_gains_nothing_by_missing_a_target(tmp_path):
+    # FULL has no heater or cooler. At twice the flow its 20 m2 transfer 1,500 of the 2,000 kW.
+    study = run(tmp_path, two_streams(), {"flow": [1, 2]}, [FULL, "no_solution"])
+    row = study.regret.set_index(["design", "price_set"]).loc["D1", "P2"]
+    assert (row.allowed, row.net_saving) == (False, pytest.approx(1500 * 110 - 600, rel=1e-3))
+
+
+@pytest.mark.parametrize(
+    ("axis", "values"),
+    [
+        ("flow", [0.5, 1, 2]),
+        ("flow.H", [0.5, 1, 2]),
+        ("supply_c.H", [190, 200, 210]),
+        ("fouling.C", [1, 0, 2]),
+    ],
+)
+def test_the_recommendation_is_for_the_conditions_of_the_case_itself(tmp_path, axis, values):
+    study = run(tmp_path, two_streams(), {axis: values}, ["no_solution"] * 3)
+    assert list(study.price_sets.is_base) == [False, True, False]
+    assert study.info.base_values == {axis: values[1]}
+
+
 def test_a_pooled_structure_is_fitted_to_each_budget(tmp_path):
     # 2,000 $ buy 10 m2, and so 750 kW; 2,500 $ buy 15 m2, and 900 kW.
     case, grid = two_streams(limits={"relocations": 0}), {"limits.budget": [1500, 2000, 2500]}
@@ -131,6 +153,7 @@ def test_what_ifs_name_missed_targets(tmp_path):
     (row,) = study.what_ifs.itertuples()
     assert (row.targets_missed, row.worst_miss_k) == (2, pytest.approx(25, abs=0.01))
     assert row.note == "H misses its target; C misses its target"
+    assert row.utility_saving == pytest.approx(750 * 110, rel=1e-3)
 
 
 def test_what_ifs_name_a_heater_that_runs_out_of_area(tmp_path):
