@@ -10,7 +10,7 @@ from henmodel.case.settings import Match
 from henmodel.milp.layout.layout import ModelLayout
 from henmodel.milp.readout.costs import GridCosts
 from henmodel.milp.request import Proposal, Request
-from henmodel.milp.solvers.solves import NO_MONEY, Solves, relative_gap
+from henmodel.milp.solvers.calls import NO_MONEY, SolverCalls, relative_gap
 from henmodel.milp.stages.sequence import WHOLE_MODEL_NODES, StageSequence, shortlist_length
 from henmodel.milp.stages.shortlist import make_shortlist
 from henmodel.network.assessment import structure
@@ -53,10 +53,10 @@ def _objective_and_bound(layout: ModelLayout, best: GridCosts, cost_bound: float
 
 
 def propose(baseline: Baseline, request: Request, progress: Callable[[str], None] | None = None) -> Proposal:
-    solves = Solves(baseline, request, progress)
+    calls = SolverCalls(baseline, request, progress)
     with _collector_paused():
         layout = ModelLayout.of(baseline, request)
-        stages = StageSequence(layout, solves)
+        stages = StageSequence(layout, calls)
         outcome = stages.run()
     objective = bound = gap = math.nan
     if best := next((found.costs for found in stages.found), stages.unpiped):
@@ -65,17 +65,20 @@ def propose(baseline: Baseline, request: Request, progress: Callable[[str], None
     sketches = [] if outcome == "infeasible" else stages.sketches
     excluded = set(map(structure, request.exclude))
     networks = dict.fromkeys([*(found.network for found in stages.found), *sketches])
+    if calls.failure and not networks:
+        raise calls.failure
     return Proposal(
         tuple(network for network in networks if structure(network) not in excluded),
-        MilpFigures(objective, bound, gap, layout.interval_count, time.monotonic() - solves.started),
+        MilpFigures(objective, bound, gap, layout.interval_count, time.monotonic() - calls.started),
         outcome,
+        calls.failure,
     )
 
 
 def screen(baseline: Baseline, request: Request) -> frozenset[Match]:
     """The matches of the relaxed model's best solutions; every candidate if it has none."""
-    solves = Solves(baseline, request)
+    calls = SolverCalls(baseline, request)
     layout = ModelLayout.of(baseline, request)
-    shortlist = make_shortlist(layout, solves, shortlist_length(request))
+    shortlist = make_shortlist(layout, calls, shortlist_length(request))
     slots = [layout.slots[number] for choice in shortlist.choices for number, _ in choice.assignment]
     return frozenset(slot.match for slot in slots or layout.slots)

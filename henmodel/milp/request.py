@@ -5,6 +5,7 @@ from typing import Literal
 
 from henmodel.case.network import Network
 from henmodel.case.settings import Match
+from henmodel.errors import HenmodelError
 from henmodel.network.economics import Weights
 from henmodel.network.solution import MilpFigures
 
@@ -46,3 +47,5 @@ class Proposal:
     figures: MilpFigures
     outcome: Outcome
     """`optimal` and `infeasible` are proved, within `solver.gap`, for this grid and these candidates only."""
+    failure: HenmodelError | None = None
+    """Of the solver, after it had found these networks. Without any, it is raised."""

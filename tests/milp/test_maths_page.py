@@ -10,7 +10,7 @@ from henmodel.network.baseline import Baseline
 from henmodel.network.economics import objective_weights
 from tests.milp.toys import idle
 
-PAGE = (Path(__file__).parents[2] / "docs" / "maths.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "maths.md").read_text("utf-8").split("## The ceiling")[0]
 
 
 def components(kind):
@@ -23,7 +23,7 @@ def components(kind):
 
 
 def test_the_page_has_a_row_for_each_constraint_and_variable_and_for_nothing_else():
-    rows = set(re.findall(r"^\| `([a-z_]+)(?:\[[a-z, ]+\])?` \|", PAGE, re.MULTILINE))
+    rows = set(re.findall(r"^\| `([a-z_2]+)(?:\[[a-z, ]+\])?` \|", PAGE, re.MULTILINE))
     assert rows == {part.local_name for part in components((Constraint, Var))}
 
 

@@ -8,7 +8,7 @@ from henmodel.inputs.load import load_case
 from henmodel.milp.layout.layout import ModelLayout
 from henmodel.milp.model.build import build_model
 from henmodel.milp.propose import Request, propose, screen
-from henmodel.milp.solvers.solves import Solves
+from henmodel.milp.solvers.calls import SolverCalls
 from henmodel.milp.stages.sequence import StageSequence
 from henmodel.network.assessment import assess, structure
 from henmodel.network.baseline import Baseline
@@ -23,7 +23,7 @@ def request_for(case, intervals=16, **request):
 
 def start_on_the_grid(case, start, intervals, **request):
     baseline, request = Baseline(case), request_for(case, intervals, start=start, **request)
-    search = StageSequence(ModelLayout.of(baseline, request), Solves(baseline, request))
+    search = StageSequence(ModelLayout.of(baseline, request), SolverCalls(baseline, request))
     search.take_start()
     return search.found[0]
 
@@ -160,7 +160,7 @@ def test_a_solution_piped_on_a_coarse_grid_moves_to_the_fine_one():
 
 
 def test_the_time_limit_is_an_outcome_and_progress_is_reported(monkeypatch):
-    monkeypatch.setattr("henmodel.milp.solvers.solves.PROGRESS_EVERY_S", 0)
+    monkeypatch.setattr("henmodel.milp.solvers.calls.PROGRESS_EVERY_S", 0)
     case, lines = load_case(CASES / "five_stream"), []
     assert ask(case, 60, time_limit_s=0).outcome == "time_limit"
     propose(Baseline(case), request_for(case, 24, start=case.today, node_limit=1), lines.append)

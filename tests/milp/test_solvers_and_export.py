@@ -13,6 +13,7 @@ from pytest import approx
 from henmodel.errors import HenmodelError, InputError
 from henmodel.milp.export import export_milp
 from henmodel.milp.solvers import check_solver
+from henmodel.milp.solvers.highs import OUTCOMES
 from henmodel.network.baseline import Baseline
 from tests.milp.toys import FORK, PAIR, ask, duty_kw, idle
 from tests.plants import network, plant
@@ -104,3 +105,14 @@ def test_export_refuses_an_unknown_format_and_an_unwritable_place(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(HenmodelError, match="could not be written"):
         export_milp(Baseline(idle()), tmp_path / "file" / "model.lp")
+
+
+def test_a_status_of_highs_that_is_not_listed_proves_nothing_and_loses_no_network(monkeypatch):
+    monkeypatch.delitem(OUTCOMES, highspy.HighsModelStatus.kOptimal)
+    proposal = ask(idle(limits={"relocations": 0}))
+    assert proposal.outcome == "limit" and duty_kw(proposal.networks[0], "H", "C") == approx(1000)
+
+
+def test_loading_the_model_after_scipy_does_not_load_its_statistics():
+    code = "import sys, scipy, henmodel.milp.propose; sys.exit('scipy.stats' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -20,10 +20,19 @@ IDLE_DUTY = 1e-9
 WORKING_DUTY = 1e-6
 
 
-def _stretch(model: Model, run: StreamRun, name: str, placement: Placement, value: Values) -> Stretch:
+def _most_flow(model: Model, layout: ModelLayout, run: StreamRun, value: Values) -> float:
+    """The top of its class of flows, if the stream's drop depends on that."""
+    key, tops = (run.slot.number, run.side), model.flow_classes.most_flow
+    return value(tops[key]) if key in tops and run.stream in layout.baseline.streams_with_drops else 1.0
+
+
+def _stretch(
+    model: Model, layout: ModelLayout, run: StreamRun, name: str, placement: Placement, value: Values
+) -> Stretch:
     extent = placement.extents[run.job.number, run.side]
     key, flow = run.key(extent[0]), model.runs.flow if len(extent) > 1 else model.heat.share
-    return Stretch(name, extent[0], extent[-1], value(flow[key]) if key in flow else 1.0)
+    wanted = value(flow[key]) if key in flow else 1.0
+    return Stretch(name, extent[0], extent[-1], wanted, most_flow=_most_flow(model, layout, run, value))
 
 
 def _moved_to(stretch: Stretch, own: StreamCourse, lead: StreamCourse) -> Stretch:
@@ -77,7 +86,7 @@ def _stretches(
     for run, course in sorted(every, key=lambda each: not is_working(each[0])):
         firsts.setdefault(run.slot, (run, course))
     stretches = [
-        _moved_to(_stretch(model, run, names[run.slot], placement, value), course, courses[0])
+        _moved_to(_stretch(model, layout, run, names[run.slot], placement, value), course, courses[0])
         for run, course in sorted(firsts.values(), key=lambda each: _partner_rank(model, each[0], value))
     ]
     stayed = [names[slot] for slot in firsts if names[slot] == slot.home_of]

@@ -21,6 +21,8 @@ class Stretch:
     flow: float
     after: frozenset[str] = frozenset()
     """Exchangers that must be upstream of it."""
+    most_flow: float = 1.0
+    """Any more would lose too much pressure, and goes round it."""
 
 
 @dataclass(frozen=True)
@@ -65,10 +67,12 @@ class _Plumber:
         source = self.gather(sum(wanted), frozenset().union(*(stretch.after for stretch in stretches)))
         next_end = min([*(stretch.last for stretch in stretches), *(last for last, _ in self.running)])
         spare = source.flow - sum(wanted)
-        if next_opening is not None and next_opening < next_end and spare >= MIN_BRANCH_FRACTION:
-            self.free = [Outlet(source.node, spare, source.upstream)]
-        else:
+        if next_opening is None or next_opening >= next_end or spare < MIN_BRANCH_FRACTION:
             wanted = [flow * source.flow / sum(wanted) for flow in wanted]
+            capped = [min(flow, stretch.most_flow) for flow, stretch in zip(wanted, stretches, strict=True)]
+            wanted = capped if source.flow - sum(capped) >= SHORTFALL else wanted
+        if (spare := source.flow - sum(wanted)) > MIN_BRANCH_FRACTION / 2:
+            self.free = [Outlet(source.node, spare, source.upstream)]
         for stretch, flow in zip(stretches, wanted, strict=True):
             self.pipes.append(Pipe(self.stream, source.node, stretch.name, flow))
             self.running.append((stretch.last, Outlet(stretch.name, flow, source.upstream | {stretch.name})))

@@ -6,9 +6,9 @@ import time
 from difflib import get_close_matches
 from typing import Any
 
-from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
-from pyomo.environ import SolverFactory, Var, value
+from pyomo.environ import SolverFactory, SolverStatus, Var, value
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from henmodel.errors import HenmodelError, InputError
 from henmodel.milp.request import Outcome
@@ -30,6 +30,10 @@ OUTCOMES: dict[str, Outcome] = {
     "maxTimeLimit": "time_limit",
 }
 FAILURES = {"error", "solverFailure", "internalSolverError", "licensingProblems", "invalidProblem"}
+# CPLEX's statuses for a limit on solutions, nodes, time or memory, most of which Pyomo calls errors.
+CPLEX_LIMITS = {104, 105, 106, 107, 108, 111, 112, 131, 132}
+# The edition of CPLEX that pip installs has no executable.
+LIBRARY_NAMES = {"cplex": "cplex_direct"}
 INTEGER_TOLERANCE = 1e-4
 
 
@@ -44,6 +48,8 @@ def find_solver(name: str) -> Any:
         raise InputError(f"solver.name: Pyomo knows no solver '{name}'{hint}")
     with _quiet():
         solver = SolverFactory(name)
+        if name in LIBRARY_NAMES and not solver.available(exception_flag=False):
+            solver = SolverFactory(LIBRARY_NAMES[name])
         if not solver.available(exception_flag=False):
             raise InputError(
                 f"solver.name: '{name}' is not installed or not on the PATH; install it or use 'highs'"
@@ -63,20 +69,39 @@ def _options(task: SolverTask, node_limit: int | None) -> dict[str, Any]:
     return given | dict(task.solver.options)
 
 
+def _has_solution(results: Any) -> bool:
+    """Pyomo may give an empty one."""
+    return bool(len(results.solution) and len(results.solution(0).variable))
+
+
+def _has_failed(solver: Any, results: Any) -> bool:
+    """A solver that has a solution has not, whatever stopped it."""
+    if str(results.solver.termination_condition) not in FAILURES or _has_solution(results):
+        return False
+    native = getattr(getattr(solver, "_solver_model", None), "solution", None)
+    return native is None or native.get_status() not in CPLEX_LIMITS
+
+
 def _run(task: SolverTask, node_limit: int | None, warm: bool) -> tuple[Any, Incumbent | None]:
     solver, model = find_solver(task.solver.name), task.model
     extra = {"warmstart": True} if warm and getattr(solver, "warm_start_capable", bool)() else {}
     try:
         with _quiet():
+            if isinstance(solver, PersistentSolver):
+                solver.set_instance(model)
             results = solver.solve(model, load_solutions=False, options=_options(task, node_limit), **extra)
             ending = str(results.solver.termination_condition)
-            if ending in FAILURES:
-                raise ApplicationError(ending)
-            if not len(results.solution) or OUTCOMES.get(ending) == "infeasible":
+            if _has_failed(solver, results):
+                raise RuntimeError(ending)
+            if not _has_solution(results) or OUTCOMES.get(ending) == "infeasible":
                 return results, None
+            results.solver.status = SolverStatus.ok  # or Pyomo would refuse to load it
             model.solutions.load_from(results)
-    except (ApplicationError, ValueError) as error:
-        raise HenmodelError(f"solver '{task.solver.name}' failed ({error}); check solver.options") from error
+    except Exception as error:  # each solver's library has exceptions of its own
+        cause = " ".join(str(error).split())
+        raise HenmodelError(
+            f"solver '{task.solver.name}' failed ({cause}); check its licence and solver.options"
+        ) from error
     variables = list(model.component_data_objects(Var))
     values = {id(variable): float(variable.value or 0.0) for variable in variables}
     # A solver that is stopped before its first incumbent may hand back a relaxed solution.

@@ -12,7 +12,7 @@ from henmodel.milp.readout.costs import GridCosts, read_costs
 from henmodel.milp.readout.network import read_network
 from henmodel.milp.readout.placement import Assignment, Placement
 from henmodel.milp.request import Outcome, Request
-from henmodel.milp.solvers.solves import Solves, relative_gap
+from henmodel.milp.solvers.calls import SolverCalls, relative_gap
 from henmodel.milp.solvers.task import START_NODES, SolverAnswer
 from henmodel.milp.stages.shortlist import Shortlist, make_shortlist, solve_linear_relaxation
 from henmodel.network.rating import rate
@@ -29,7 +29,7 @@ LEEWAY_INTERVALS = 2
 
 
 @dataclass(frozen=True)
-class Found:
+class PipedSolution:
     costs: GridCosts
     placement: Placement
     network: Network
@@ -43,9 +43,9 @@ def shortlist_length(request: Request) -> int:
 
 
 class StageSequence:
-    def __init__(self, layout: ModelLayout, solves: Solves) -> None:
-        self.layout, self.solves = layout, solves
-        self.found: list[Found] = []
+    def __init__(self, layout: ModelLayout, calls: SolverCalls) -> None:
+        self.layout, self.calls = layout, calls
+        self.found: list[PipedSolution] = []
         self.sketches: list[Network] = []
         self.unpiped: GridCosts | None = None
         """Of the best choice of matches, if no pipes are to be laid."""
@@ -63,12 +63,12 @@ class StageSequence:
         node_limit: int | None,
         start: Placement | None = None,
     ) -> SolverAnswer:
-        result = self.solves.run(stage, model, node_limit, start.choices(model, layout) if start else ())
+        result = self.calls.run(stage, model, node_limit, start.choices(model, layout) if start else ())
         for incumbent in result.incumbents:
             value = incumbent.value
             placement = Placement.of_solution(model, layout, value)
             network = read_network(model, layout, placement, value)
-            self.found.append(Found(read_costs(model, incumbent), placement, network))
+            self.found.append(PipedSolution(read_costs(model, incumbent), placement, network))
         self.found.sort(key=lambda found: found.costs.weighted)
         return result
 
@@ -92,7 +92,7 @@ class StageSequence:
         return assignment | {(slot.number, NEW) for slot in spare}
 
     def choose_matches(self) -> Shortlist:
-        shortlist = make_shortlist(self.layout, self.solves, shortlist_length(self.layout.request))
+        shortlist = make_shortlist(self.layout, self.calls, shortlist_length(self.layout.request))
         self.bound = min(shortlist.bound, self.best_cost)
         self.sketches = [network for choice in shortlist.choices for network in choice.sketches]
         return shortlist
@@ -101,7 +101,7 @@ class StageSequence:
         better = [
             c.assignment for c in shortlist.choices[:PIPED_TOGETHER] if c.costs.weighted < self.best_cost
         ]
-        if better and not self.solves.timed_out:
+        if better and not self.calls.timed_out:
             layout = self.layout.narrowed(self._with_utilities(frozenset().union(*better)))
             self._solve("laying pipes", layout, build_model(layout), min(node_limit, MOST_PIPING_NODES))
 
@@ -118,14 +118,14 @@ class StageSequence:
         return coarse if places[0] == places[1] and coarse.interval_count < layout.interval_count else None
 
     def lay_pipes_coarsely(self, layout: ModelLayout, node_limit: int) -> None:
-        coarse = StageSequence(layout, self.solves)
+        coarse = StageSequence(layout, self.calls)
         coarse.take_start()
         coarse.lay_pipes(coarse.choose_matches(), node_limit)
         self.sketches = [*(found.network for found in coarse.found), *coarse.sketches]
         for best in coarse.found[:1]:
             placement = best.placement.on_finer_grid(layout, self.layout, rate(layout.case, best.network))
             self._follow("moving to the fine grid", placement, LEEWAY_INTERVALS)
-        self.bound = min(solve_linear_relaxation(self.layout, self.solves)[0], self.best_cost)
+        self.bound = min(solve_linear_relaxation(self.layout, self.calls)[0], self.best_cost)
 
     def search_whole_model(self, node_limit: int | None) -> Outcome:
         result = self._solve(
@@ -143,7 +143,7 @@ class StageSequence:
         node_limit = self.layout.request.node_limit
         if not self.layout.request.lay_pipes:
             self.unpiped = next((choice.costs for choice in self.choose_matches().choices), None)
-            return "time_limit" if self.solves.timed_out else "limit"
+            return "time_limit" if self.calls.timed_out else "limit"
         self.take_start()
         if node_limit is None:
             return self.search_whole_model(None)
@@ -156,7 +156,7 @@ class StageSequence:
             self.lay_pipes_coarsely(coarse, node_limit)
         else:
             self.lay_pipes(self.choose_matches(), node_limit)
-        if self.solves.timed_out:
+        if self.calls.timed_out:
             return "time_limit"
         if relative_gap(self.best_cost, self.bound) <= self.layout.case.settings.solver.gap:
             return "optimal"

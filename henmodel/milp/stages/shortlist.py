@@ -15,7 +15,7 @@ from henmodel.milp.model.parts import Model
 from henmodel.milp.readout.costs import GridCosts, read_costs
 from henmodel.milp.readout.placement import Assignment, Placement, read_assignment
 from henmodel.milp.readout.sketch import sketches
-from henmodel.milp.solvers.solves import Solves
+from henmodel.milp.solvers.calls import SolverCalls
 from henmodel.milp.solvers.task import SolverAnswer, Values
 
 # Beyond these many slots, or pairs of a slot and an exchanger, the linear relaxation chooses which are kept.
@@ -97,14 +97,14 @@ def _pair_count(layout: ModelLayout) -> int:
     return sum(len(slot.pieces) for slot in layout.slots)
 
 
-def solve_linear_relaxation(layout: ModelLayout, solves: Solves) -> tuple[float, ModelLayout]:
+def solve_linear_relaxation(layout: ModelLayout, calls: SolverCalls) -> tuple[float, ModelLayout]:
     """Its bound on the whole model, and the part of the layout that it makes look promising."""
     model = build_model(layout, relaxed=True)
     for variable in model.component_objects(Var):
         if any(each.is_integer() for each in islice(variable.values(), 1)):
             for each in variable.values():
                 each.domain, each.bounds = NonNegativeReals, each.bounds
-    result = solves.run("relaxing", model, None)
+    result = calls.run("relaxing", model, None)
     if not result.incumbents or result.outcome != "optimal":
         return -math.inf, layout
     best = result.incumbents[0]
@@ -114,21 +114,21 @@ def solve_linear_relaxation(layout: ModelLayout, solves: Solves) -> tuple[float,
     )
 
 
-def _narrowed(layout: ModelLayout, solves: Solves) -> tuple[ModelLayout, float | None]:
+def _narrowed(layout: ModelLayout, calls: SolverCalls) -> tuple[ModelLayout, float | None]:
     """The layout worth a search and, unless the search will give one, a bound on the whole."""
     lean = _without_twins(layout)
     is_large = len(lean.slots) > MOST_SLOTS or _pair_count(lean) > MOST_PAIRS
     if not is_large and _pair_count(lean) == _pair_count(layout) and not layout.request.exclude:
         return layout, None
-    bound, promising = solve_linear_relaxation(layout, solves)
+    bound, promising = solve_linear_relaxation(layout, calls)
     return _without_twins(promising) if is_large else lean, bound
 
 
-def _one_by_one(model: Model, solves: Solves, count: int) -> SolverAnswer:
+def _one_by_one(model: Model, calls: SolverCalls, count: int) -> SolverAnswer:
     """The solver's best solution, then its best other one, and so on."""
     answers: list[SolverAnswer] = []
-    while len(answers) < count and not solves.timed_out:
-        answers.append(solves.run("choosing matches", model, RELAXED_NODES))
+    while len(answers) < count and not calls.timed_out:
+        answers.append(calls.run("choosing matches", model, RELAXED_NODES))
         if not answers[-1].incumbents:
             break
         assignment = read_assignment(model, answers[-1].incumbents[0].value)
@@ -140,20 +140,20 @@ def _one_by_one(model: Model, solves: Solves, count: int) -> SolverAnswer:
     return SolverAnswer(best, answers[0].bound if answers else -math.inf, "limit")
 
 
-def make_shortlist(layout: ModelLayout, solves: Solves, count: int) -> Shortlist:
+def make_shortlist(layout: ModelLayout, calls: SolverCalls, count: int) -> Shortlist:
     """Best first. A small model gets more than `count`, and so does diving, which is quicker."""
     request = layout.request
     if count == 0:
-        return Shortlist((), solve_linear_relaxation(layout, solves)[0])
-    layout, bound = _narrowed(layout, solves)
+        return Shortlist((), solve_linear_relaxation(layout, calls)[0])
+    layout, bound = _narrowed(layout, calls)
     model, pairs = build_model(layout, relaxed=True), _pair_count(layout)
     is_piped = request.lay_pipes and not request.sketches_suffice
     answer = None
     is_large = len(layout.slots) > MOST_SLOTS_SEARCHED
-    if solves.can_dive and (is_large or not is_piped):
-        answer = solves.dive("choosing matches", model, count if is_large else 2 * count)
+    if calls.can_dive and (is_large or not is_piped):
+        answer = calls.dive("choosing matches", model, count if is_large else 2 * count)
     if answer is None or (not answer.incumbents and answer.outcome == "limit"):
-        answer = _one_by_one(model, solves, 2 * count if pairs <= FEW_PAIRS else count)
+        answer = _one_by_one(model, calls, 2 * count if pairs <= FEW_PAIRS else count)
     best = sorted(answer.incumbents, key=lambda incumbent: incumbent.cost)
     choices = (
         MatchChoice(

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from henmodel.errors import HenmodelError, InputError
 from henmodel.milp.model.parts import Model, Term
 from henmodel.milp.request import Request
 from henmodel.milp.solvers import HIGHS
@@ -28,11 +29,13 @@ def relative_gap(cost: float, bound: float) -> float:
 
 
 @dataclass
-class Solves:
+class SolverCalls:
     baseline: Baseline
     request: Request
     progress: Callable[[str], None] | None = None
     timed_out: bool = False
+    failure: HenmodelError | None = None
+    """The first. It ends the calls, but takes nothing from what the earlier ones found."""
 
     def __post_init__(self) -> None:
         self.started = self._reported = time.monotonic()
@@ -64,7 +67,14 @@ class Solves:
             return self._noted(solve_with_highs(task))
         from henmodel.milp.solvers.through_pyomo import solve_with_pyomo  # loading all of Pyomo takes a while
 
-        return self._noted(solve_with_pyomo(task))
+        try:
+            if self.failure is None:
+                return self._noted(solve_with_pyomo(task))
+        except InputError:
+            raise
+        except HenmodelError as failure:
+            self.failure = failure
+        return SolverAnswer((), -math.inf, "limit")
 
     def dive(self, stage: str, model: Model, dives: int) -> SolverAnswer:
         """Solutions in which different exchangers fill the slots."""
