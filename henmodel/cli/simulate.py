@@ -9,8 +9,10 @@ import henmodel
 from henmodel.cli.network_tables import pressure_drops, utilities
 from henmodel.cli.terminal import printable, section, table
 from henmodel.display import Notation, Unit
+from henmodel.inputs.findings import listed
 from henmodel.inputs.load import UNMET
 from henmodel.inputs.yaml_text import parse_assignments
+from henmodel.network.existing import is_large_enough
 from henmodel.results.parquet import Row
 from henmodel.results.result import Result
 from henmodel.results.wording import counted
@@ -32,10 +34,13 @@ def _headline(result: Result, show: Notation) -> str:
 def _shortfalls(result: Result, show: Notation) -> str:
     rows = result.rows("shortfalls")
     lines = [(*filter(None, [row["period"]]), row["item"], describe_shortfall(row, show)) for row in rows]
-    if not lines:
-        return "Every target is met, and no heater, cooler or utility runs out of area or capacity."
-    missed = "\n  The cost leaves out the heat that is missing." * any(r["kind"] == "target" for r in rows)
-    return section("Shortfalls", table((), lines, "<" * len(lines[0])) + missed)
+    notes = ["The cost leaves out the heat that is missing."] * any(row["kind"] == "target" for row in rows)
+    if unsized := [e.name for e in result.case.today.exchangers if is_large_enough(result.case, e)]:
+        notes.append(f"Taken as large enough, as no area is given: {listed(unsized)}.")
+    found = "Every target is met, and no heater, cooler or utility runs out of area or capacity."
+    if lines:
+        found = section("Shortfalls", table((), lines, "<" * len(lines[0])))
+    return "\n".join((found, *map(printable, notes)))
 
 
 def _changes(rows: Sequence[Row], show: Notation) -> str:

@@ -38,6 +38,7 @@ _HELP = (
     ("streams", "One row for each segment. Give CP, or duty, or mass flow and specific heat."),
     ("streams", "For condensing or boiling, give equal temperatures, the duty, and hot or cold as the kind."),
     ("everywhere", "Leave Period empty, unless the settings list periods and a row holds in only one."),
+    ("streams", "Relative flow is for periods: the row's flow against that at which its HTC holds."),
     ("streams", "A soft stream, such as an exhaust, may end short of its target."),
     ("utilities", "A price per unit of energy needs economics.operating_hours in the settings."),
     ("exchangers", "Today's network, heaters and coolers included. Leave it empty for a new design."),

@@ -18,6 +18,7 @@ from henmodel.inputs.conditions import fouled
 from henmodel.inputs.plant.exchangers import HARDWARE_COLUMNS
 from henmodel.inputs.settings.periods import shares
 from henmodel.inputs.yaml_text import dump_yaml
+from henmodel.network.hydraulics import streams_with_drops
 from henmodel.network.rating import rate
 
 Record = dict[str, Any]
@@ -39,8 +40,10 @@ def _cp_kw_k(segment: Segment) -> float | None:
 
 
 def _streams(case: Case) -> Iterator[Record]:
+    follow_flow = {*case.settings.film_exponent, *streams_with_drops(case)}
     for period in case.operating:
         for name, stream in period.streams.items():
+            relative_flow = stream.flow_factor if name in follow_flow and stream.flow_factor != 1 else None
             for segment in stream.segments:
                 cp_kw_k = _cp_kw_k(segment)
                 yield {
@@ -55,6 +58,7 @@ def _streams(case: Case) -> Iterator[Record]:
                     "fouling_m2k_kw": segment.fouling_m2k_kw or None,
                     "dt_contribution_k": stream.dt_contribution_k,
                     "soft": stream.soft or None,
+                    "relative_flow": relative_flow,
                 }
 
 

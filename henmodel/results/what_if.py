@@ -10,7 +10,7 @@ from henmodel.errors import InputError
 from henmodel.inputs.load import CaseFiles, with_settings
 from henmodel.inputs.settings.idle import NO_EFFECT
 from henmodel.inputs.settings.typed import first_key
-from henmodel.network.succession import on_network_of
+from henmodel.network.succession import on_network_of, upgraded_pumps_kpa
 from henmodel.results.simulated import simulate_to_result
 from henmodel.results.store import RECORD, Result, read_result
 
@@ -41,7 +41,8 @@ def _of_design(result: Result, overrides: Mapping[str, Any]) -> Result:
     scenario = with_settings(
         result.case, {**{k: v for k, v in overrides.items() if k not in idle}, "turnarounds": []}
     )
-    case = _warned(on_network_of(scenario, built), overrides)
+    pumps_kpa = upgraded_pumps_kpa(result.case, result.assessment) if result.assessment else {}
+    case = _warned(on_network_of(scenario, built, pumps_kpa), overrides)
     own = {"out_of_service": with_settings(built, idle).settings.out_of_service}
     return simulate_to_result(
         built, replace(case, settings=case.settings.model_copy(update=own)), is_design=True

@@ -91,6 +91,7 @@ def operation_rows(case: Case, exchangers: Sequence[Row], show: Notation = STORE
         words = f"run at {show.heat(duty_kw)}" + f" instead of {show.heat.number(before_kw)}" * is_changed
         if row["throttled"] and not (on_utility and is_changed):
             words += f", using {row['area_m2'] / row['area_before_m2']:.1%} of its area"
+        words += f" in {row['sizing_period']}" * bool(row["sizing_period"])
         action = "load" if on_utility else "throttle"
         rows.append({**row, "item": row["exchanger"], "action": action, "description": words, "capital": 0.0})
     return rows

@@ -21,6 +21,7 @@ def test_fouling_is_shown_beside_the_base_and_nothing_is_spent(tmp_path, capsys)
     assert main(["simulate", str(PAIR), "--set", "fouling.H=2", "--out", str(tmp_path)]) == 0
     out = capsys.readouterr().out
     assert out.startswith("pair: it costs 95,333 $/yr to run, 29,333 $/yr more than the base")
+    assert "Taken as large enough, as no area is given: heater, cooler." in out
     assert "800 > 533  120.0 > 146.7" in out
     result = henmodel.read_result(tmp_path)
     assert (result.is_simulation, result.summary["capital"], result.work.empty) == (True, 0, True)

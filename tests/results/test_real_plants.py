@@ -146,6 +146,7 @@ def test_solved_shells_inserts_pumps_and_periods_survive_export_and_simulation(t
         "periods": {"full": {"weight": 0.7}, "low": {"weight": 0.3, "flow": 0.8}},
         "inserts": {"h_factor": 1.4, "dp_factor": 3},
         "shell_dp_kpa.C": 30,
+        "film_exponent.C": 0.8,
         "costs.per_stream.C.pump": 100,
         "limits": {"pressure_drop_kpa": {"C": 60}, "relocations": 0, "new_exchangers": 0, "new_shells": 0},
     }
@@ -156,7 +157,8 @@ def test_solved_shells_inserts_pumps_and_periods_survive_export_and_simulation(t
     assert built.settings.limits.pressure_drop_kpa["C"] == pytest.approx(3 * 30 + 30)
     assert built.hardware["E1"].inserts
     for ran in map(henmodel.simulate, (design, built)):
-        assert list(ran.streams.dp_kpa)[1] == pytest.approx(120)
+        assert (ran.streams.dp_kpa[1], ran.streams.dp_limit_kpa[1]) == pytest.approx((120, 120))
+        assert ran.periods["low"].streams.dp_kpa[1] == pytest.approx(120 * 0.8**1.8)
         for name, period in design.periods.items():
             assert list(ran.periods[name].exchangers.duty_kw) == pytest.approx(
                 list(period.exchangers.duty_kw), rel=2e-3

@@ -152,6 +152,7 @@ def _stream(name: str, rows: list[Row], used_as: Kind | None, findings: Findings
         tuple(_chained(name, kind, parts, findings)),
         dt_contribution_k=_of_whole_stream(name, rows, "dt_contribution_k", findings),
         soft=bool(_of_whole_stream(name, rows, "soft", findings)),
+        flow_factor=_of_whole_stream(name, rows, "relative_flow", findings) or 1.0,
     )
     if any(start == end for start, end in pairwise(stream.profile.positions)):
         rows[0].fault("stream", f"one segment of {name} is vanishingly small; check the units", findings)

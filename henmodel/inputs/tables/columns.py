@@ -153,6 +153,7 @@ STREAMS = (
     _CONTRIBUTION,
     Column("soft", "soft, soft stream, soft target, is soft", "flag"),
     _PERIOD,
+    Column("relative_flow", "relative flow", range="positive"),
     Column("plant_area", "plant area, zone, process zone, zone name, subsystem, plant, area", "name"),
 )
 
