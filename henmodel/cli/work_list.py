@@ -36,7 +36,8 @@ def _heading(projects: Sequence[Project], rank: int, show: Notation) -> str:
     added = project.cumulative_saving - (projects[rank - 1].cumulative_saving if rank else 0.0)
     alone, last = show.yearly(project.saving_alone), show.yearly(project.saving_last)
     if math.isnan(project.saving_alone):
-        saving = f"after earlier ones it adds {show.yearly(added)}"
+        alone = show.yearly(added)
+        saving = f"after earlier ones it adds {alone}"
     else:
         saving = f"saves {alone}" + " alone" * (alone != last)
     if last not in (alone, "-"):
