@@ -5,6 +5,7 @@ import pytest
 import henmodel
 from tests.analysis import studies
 from tests.inputs.files import FAULTS
+from tests.plants import CASES
 
 ONLY_ITS_OWN_SHELL = {"limits.add_fraction": 0.5, "limits.new_shells": 0, "limits.new_exchangers": 0}
 
@@ -91,6 +92,18 @@ def test_nothing_is_moved_for_no_gain():
     result = solve("spare_area", {"objective": "roi"})
     assert (result.summary["relocations"], result.summary["repiped"]) == (0, 0)
     assert result.summary["utility_saving"] >= 9777
+
+
+def test_the_refinerys_coolers_are_left_alone_where_nothing_else_changes():
+    few = {"limits.new_exchangers": 1, "limits.new_splits": 0, "solver.local_search": False, "intervals": 60}
+    result = henmodel.solve(CASES / "refinery", {"solver.effort": "quick", **few})
+    rows, utilities = result.rows("exchangers"), result.case.utilities.keys()
+    matches = [(row[f"hot{when}"], row[f"cold{when}"]) for row in rows for when in ("", "_before")]
+    recovering = {side for match in matches if utilities.isdisjoint(match) for side in match}
+    assert result.summary["net_saving"] > 0 and "S23" not in recovering
+    for item in result.rows("work"):
+        assert {item["hot"], item["cold"], item["item"]} & (recovering - {None})
+        assert "out of use" not in item["description"]
 
 
 def test_a_branch_may_pass_its_target_and_mix_back():
