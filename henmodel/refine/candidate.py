@@ -7,8 +7,6 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
 from henmodel.case.network import SUPPLY, TARGET, Exchanger, Network, Pipe, unused_prefix
 from henmodel.network.acts import Act
 from henmodel.network.rating import RatedExchanger, Rating, rate
@@ -141,7 +139,7 @@ def _state(
         area_m2 = job.area_m2 if math.isfinite(job.area_m2) else 0.0
         jobs.append([duty_kw, *job.hot_span, *job.cold_span, area_m2, 0.0, 0.0, *flows, 0.0])
     jobs[0][CAPITAL] = _capital(catalogue, unit, exchanger, rating)
-    return jobs[0] if len(jobs) == 1 else periods.gather_states(np.array(jobs), len(jobs))[0]
+    return jobs[0] if len(jobs) == 1 else periods.gather_states(jobs, len(jobs))[0]
 
 
 def from_network(catalogue: Catalogue, network: Network) -> Candidate | None:

@@ -110,6 +110,11 @@ class Catalogue:
         self._option_count = 0
         self._ids: dict[tuple[Place, str | None, int, bool], int] = {}
 
+    @property
+    def tables(self) -> tuple[Records, ...]:
+        """As the kernel's `Tables`. They may move when a unit is added."""
+        return self.segments, self.profile_table, self.options, self.unit_table, self.side_table
+
     def match(self, place: Place) -> Match:
         return self.names[place.hot], self.names[place.cold]
 

@@ -11,8 +11,18 @@ from henmodel.network.limits import LinearLimit
 from henmodel.refine import periods
 from henmodel.refine.candidate import Candidate
 from henmodel.refine.catalogue import Catalogue
-from henmodel.refine.kernel.arrays import CAPITAL, DUTY, LIMIT_CAP, STATE_COLUMNS, Floats, Ints
-from henmodel.refine.kernel.optimise import optimise
+from henmodel.refine.kernel.arrays import (
+    ANSWER_SIZE,
+    CAPITAL,
+    COST,
+    DUTY,
+    ITERATIONS,
+    LIMIT_CAP,
+    NO_UNIT,
+    STATE_COLUMNS,
+    WITHIN_LIMITS,
+)
+from henmodel.refine.kernel.optimise import Addresses, Question, optimise
 from henmodel.refine.piping import Piping
 
 SEARCH_TOLERANCE = 1e-6
@@ -50,6 +60,8 @@ class Optimiser:
             np.array([[*self._weights_row(weights), 0.0], *map(self._limit_row, limits)]) / self.scale
         )
         """The objective, then each limit, as weights on the totals and a constant."""
+        self._no_shadows = (0.0,) * len(self._sums)
+        self._addresses, self._addressed = Addresses(), -1
         self._leeway = 2.0 * max(costs.area_reduction, costs.area_addition, costs.new_shell or costs.new_unit)
         self._leeway += costs.bypass * (self._periods > 1)
 
@@ -82,78 +94,69 @@ class Optimiser:
         The units in `as_new` are sized as if they were to be bought, whatever hardware they have.
         """
         catalogue, states = self.catalogue, candidate.states
-        sums = self._sums.copy()
         pipings: Sequence[Piping] = candidate.pipings
-        if streams is None:
-            ids = list(states)
-            sums[:, -1] += sums[:, 0] * piping_capital
-        else:
-            opened = (*streams, *[stream for stream in catalogue.pumped if stream not in streams])
-            pipings = [pipings[stream] for stream in opened]
-            inside = {unit: None for piping in pipings for unit in piping.units}
-            ids = list(inside)
-            sums[:, -1] += sums[:, :-1] @ self._totals_outside(candidate, inside, piping_capital)
-        numbers = priced = np.array(ids, np.int64)
+        if streams is not None:
+            pipings = [pipings[stream] for stream in dict.fromkeys([*streams, *catalogue.pumped])]
+        pipework, flows = self.pipework(pipings)
+        inside: Collection[int] = states if streams is None else dict.fromkeys(pipework[3::4])
+        ids = priced = [unit for unit in inside if unit != NO_UNIT]
         if as_new:
-            bought = [catalogue.unit_id(catalogue.units[u].place, None) if u in as_new else u for u in ids]
-            priced = np.array(bought, np.int64)
-        state, pipework, flows = self.arrays([states[unit] for unit in ids], pipings)
-        shadows = np.array(candidate.shadows) if candidate.shadows else np.zeros(len(sums))
-        iterations = np.zeros(1, np.int64)
-        cost, within_limits = optimise(
-            catalogue.segments,
-            catalogue.profile_table,
-            catalogue.options,
-            catalogue.unit_table,
-            catalogue.side_table,
-            numbers,
-            priced,
-            pipework,
-            sums,
-            shadows,
-            state,
-            flows,
-            iterations,
-            self._periods,
-            cutoff / self.scale,
-            self._leeway,
+            priced = [catalogue.unit_id(catalogue.units[u].place, None) if u in as_new else u for u in ids]
+        state, shadows = self.state([states[unit] for unit in ids]), candidate.shadows or self._no_shadows
+        if self._addressed != len(catalogue.units):
+            self._addresses, self._addressed = Addresses(*catalogue.tables, self._sums), len(catalogue.units)
+        question = Question(
+            *(ids, priced, pipework, self._periods, not final, cutoff / self.scale, self._leeway),
             FINAL_TOLERANCE if final else SEARCH_TOLERANCE,
-            not final,
+            self._totals_outside(candidate, inside, piping_capital),
+            *(shadows, state, flows),
         )
+        answer = optimise(self._addresses, question)
         # Fitted to run times, in units of the time that it takes to draw a move.
-        variables = len(flows) - len(state)
-        self.work += 0.5 + iterations.item() * (len(state) / 80 + variables**2 / 2000)
-        if not math.isfinite(cost):
+        jobs = len(ids) * self._periods
+        self.work += 0.5 + answer[ITERATIONS] * (jobs / 80 + (len(flows) - jobs) ** 2 / 2000)
+        if not math.isfinite(answer[COST]):
             return None
+        numbers, first = answer.tolist(), ANSWER_SIZE + len(shadows)
         # A limit that is passed has no shadow price to speak of, so its price is raised step by step.
         prices = [
             price if price < LIMIT_CAP else min(2 * before + self.weights.per_capital + 0.1, 20)
-            for price, before in zip(shadows.tolist(), candidate.shadows or [0.0] * len(sums), strict=True)
+            for price, before in zip(numbers[ANSWER_SIZE:first], shadows, strict=True)
         ]
-        solved = state.tolist() if self._periods == 1 else periods.gather_states(state, self._periods)
+        after = first + len(state)
+        solved = [numbers[k : k + STATE_COLUMNS] for k in range(first, after, STATE_COLUMNS)]
+        if self._periods > 1:
+            solved = periods.gather_states(solved, self._periods)
         return Candidate(
-            self._with_flows(candidate.pipings, pipings, flows.tolist()),
+            self._with_flows(candidate.pipings, pipings, numbers[after : after + len(flows)]),
             states | dict(zip(ids, solved, strict=True)),
-            cost * self.scale,
-            within_limits,
+            answer[COST] * self.scale,
+            answer[WITHIN_LIMITS] > 0,
             tuple(prices),
         )
 
-    def arrays(self, states: list[Sequence[float]], pipings: Sequence[Piping]) -> tuple[Floats, Ints, Floats]:
-        """The kernel's state, pipework and flows."""
+    def state(self, states: list[Sequence[float]]) -> list[float]:
+        """The kernel's, job after job."""
+        flat: list[float] = []
+        for job in states if self._periods == 1 else periods.spread_states(states, self._periods):
+            flat += job
+        return flat
+
+    def pipework(self, pipings: Sequence[Piping]) -> tuple[list[int], list[float]]:
+        """The kernel's, edge after edge, and the flows."""
         if self._periods > 1:
-            return periods.spread_states(states, self._periods), *periods.spread_pipework(
-                self.catalogue, pipings
-            )
-        return (
-            np.array(states).reshape(-1, STATE_COLUMNS),
-            np.array([edge for piping in pipings for edge in piping.edges]),
-            np.array([flow for piping in pipings for flow in piping.flows]),
-        )
+            return periods.spread_pipework(self.catalogue, pipings)
+        edges: list[int] = []
+        flows: list[float] = []
+        for piping in pipings:
+            flows += piping.flows
+            for edge in piping.edges:
+                edges += edge
+        return edges, flows
 
     def _totals_outside(self, candidate: Candidate, inside: Container[int], capital: float) -> list[float]:
         totals, units = [0.0] * (self._sums.shape[1] - 1), self.catalogue.units
-        for unit, state in candidate.states.items():
+        for unit, state in candidate.states.items() if inside is not candidate.states else ():
             if unit not in inside:
                 capital, loads = capital + state[CAPITAL], units[unit].loads
                 if len(loads) == 1:

@@ -5,11 +5,10 @@ drop a piping's flows by period, and every period then starts from what is left.
 """
 
 from collections.abc import Sequence
-
-import numpy as np
+from operator import itemgetter
 
 from henmodel.refine.catalogue import Catalogue
-from henmodel.refine.kernel.arrays import AREA, AVOIDABLE, CAPITAL, CHOICE, DUTY, STATE_COLUMNS, Floats, Ints
+from henmodel.refine.kernel.arrays import AREA, AVOIDABLE, CAPITAL, CHOICE, DUTY, STATE_COLUMNS
 from henmodel.refine.piping import Piping
 
 # The kernel keeps these in a unit's first job.
@@ -27,21 +26,23 @@ def flows_in(piping: Piping, period: int) -> Sequence[float]:
     return piping.period_flows[period * count : (period + 1) * count] or piping.flows
 
 
-def spread_states(states: Sequence[Sequence[float]], periods: int) -> Floats:
-    """One row for each job."""
-    jobs = np.array([state[STATE_COLUMNS:] or [*state] * periods for state in states])
-    return np.ascontiguousarray(jobs.reshape(-1, periods, STATE_COLUMNS).swapaxes(0, 1)).reshape(
-        -1, STATE_COLUMNS
-    )
+def spread_states(states: Sequence[Sequence[float]], periods: int) -> list[Sequence[float]]:
+    """One for each job."""
+    firsts = range(STATE_COLUMNS, STATE_COLUMNS * (periods + 1), STATE_COLUMNS)
+    return [state[first : first + STATE_COLUMNS] or state for first in firsts for state in states]
 
 
-def gather_states(jobs: Floats, periods: int) -> list[list[float]]:
-    by_unit = jobs.reshape(periods, -1, STATE_COLUMNS).swapaxes(0, 1)
-    whole = by_unit[np.arange(len(by_unit)), by_unit[:, :, DUTY].argmax(axis=1)]
-    whole[:, AREA], whole[:, _OF_HARDWARE] = by_unit[:, :, AREA].max(axis=1), by_unit[:, 0, _OF_HARDWARE]
-    states: list[list[float]] = np.hstack(
-        [whole, by_unit.reshape(len(by_unit), periods * STATE_COLUMNS)]
-    ).tolist()
+def gather_states(jobs: Sequence[list[float]], periods: int) -> list[list[float]]:
+    count, states = len(jobs) // periods, []
+    for unit in range(count):
+        own = jobs[unit::count]
+        state = [*max(own, key=itemgetter(DUTY))]
+        state[AREA] = max(job[AREA] for job in own)
+        for column in _OF_HARDWARE:
+            state[column] = own[0][column]
+        for job in own:
+            state += job
+        states.append(state)
     return states
 
 
@@ -54,12 +55,16 @@ def _running(catalogue: Catalogue, pipings: Sequence[Piping]) -> list[tuple[int,
     ]
 
 
-def spread_pipework(catalogue: Catalogue, pipings: Sequence[Piping]) -> tuple[Ints, Floats]:
+def spread_pipework(catalogue: Catalogue, pipings: Sequence[Piping]) -> tuple[list[int], list[float]]:
     """The edges and flows of each stream in each period in which it runs."""
-    running, count = _running(catalogue, pipings), len(catalogue.names)
-    edges = np.array([edge for _, piping in running for edge in piping.edges])
-    edges[:, 0] += np.repeat([period * count for period, _ in running], [len(p.edges) for _, p in running])
-    return edges, np.array([flow for period, piping in running for flow in flows_in(piping, period)])
+    edges: list[int] = []
+    flows: list[float] = []
+    for period, piping in _running(catalogue, pipings):
+        flows += flows_in(piping, period)
+        first_profile = period * len(catalogue.names)
+        for stream, source, sink, unit in piping.edges:
+            edges += first_profile + stream, source, sink, unit
+    return edges, flows
 
 
 def with_period_flows(piping: Piping, flows: dict[int, Sequence[float]], periods: int) -> Piping:

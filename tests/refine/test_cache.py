@@ -1,101 +1,93 @@
-"""Compiled code is reused when that is right, and compiled again whenever it is not."""
+"""Machine code is reused when that is right, and compiled again whenever it is not."""
 
-import importlib.util
+import subprocess
 import sys
 
 import pytest
-from numba.core.codegen import JITCPUCodegen
 
-from henmodel.refine.kernel import cache
-
-ENTRY = """
-from henmodel.refine.kernel.jit import entry
-from tiny_constants import FACTOR
-
-@entry
-def scaled(x):
-    return FACTOR * x
-"""
+from henmodel.refine.kernel import cache, loading, optimise
+from tests.refine.solving import best, pair
 
 
 class Install:
-    """A package of one compiled function, which takes a constant from another of its files."""
+    """A package whose machine code is just the text of its source, which takes no time to compile."""
 
-    def __init__(self, root):
-        self.package, self.home = root / "package", root / "home"
+    def __init__(self, root, monkeypatch):
+        self.package, self.home, self._monkeypatch = root / "package", root / "home", monkeypatch
         self.package.mkdir()
-        (self.package / "tiny_entry.py").write_text(ENTRY)
-        self.upgrade(2)
+        self.upgrade("first")
+        monkeypatch.setattr(loading, "PACKAGE", self.package)
+        monkeypatch.setattr(loading, "_compile", (self.package / "source.py").read_bytes)
+        monkeypatch.setenv("HOME", str(self.home))
+        for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"):
+            monkeypatch.delenv(name, raising=False)
 
-    def upgrade(self, factor):
-        (self.package / "tiny_constants.py").write_text(f"FACTOR = {factor}\n")
+    def upgrade(self, version):
+        (self.package / "source.py").write_text(version)
 
     def run(self):
-        """As a new process would: the result for 10, and whether it had to compile."""
-        for name in ("tiny_constants", "tiny_entry"):
-            spec = importlib.util.spec_from_file_location(name, self.package / f"{name}.py")
-            sys.modules[name] = module = importlib.util.module_from_spec(spec)
-            spec.loader.exec_module(module)
-        return module.scaled(10), not module.scaled.stats.cache_hits
+        """As a new process would: the code, and whether it had to compile."""
+        self._monkeypatch.setattr(loading, "_SOURCES", cache.fingerprint(self.package.glob("*.py")))
+        said = []
+        return loading._stored_or_compiled(said.append).decode(), bool(said)
 
     def files(self):
         return sorted(self.package.parent.rglob(f"*{cache.SUFFIX}"))
 
 
+COMPILED, LOADED = ("first", True), ("first", False)
+
+
 @pytest.fixture
 def install(tmp_path, monkeypatch):
-    made = Install(tmp_path)
-    monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    monkeypatch.setattr(cache.AppDirs, "user_cache_dir", str(made.home / "cache"))
-    yield made
-    del sys.modules["tiny_constants"], sys.modules["tiny_entry"]
+    return Install(tmp_path, monkeypatch)
 
 
 def test_the_second_run_loads_what_the_first_compiled(install):
-    assert [install.run(), install.run()] == [(20, True), (20, False)]
+    assert [install.run(), install.run()] == [COMPILED, LOADED]
 
 
-def test_an_upgrade_of_any_file_compiles_again(install):
+def test_an_upgrade_compiles_again(install):
     install.run()
-    install.upgrade(3)
-    assert install.run() == (30, True)
+    install.upgrade("second")
+    assert install.run() == ("second", True)
+
+
+def test_an_upgrade_during_the_compilation_leaves_no_file(install, monkeypatch):
+    monkeypatch.setattr(loading, "_compile", lambda: install.upgrade("second") or b"first")
+    assert (install.run(), install.files()) == (COMPILED, [])
 
 
 @pytest.mark.parametrize(
     "damage",
-    [
-        lambda code: b"",
-        lambda code: code[: len(code) // 2],
-        lambda code: code[:900] + bytes(200) + code[1100:],
-    ],
+    [lambda code: b"", lambda code: code[:-2], lambda code: code[:-3] + bytes(1) + code[-2:]],
     ids=["empty", "truncated", "zeroed"],
 )
 def test_a_damaged_file_is_replaced(install, damage):
     install.run()
     [stored] = install.files()
     stored.write_bytes(damage(stored.read_bytes()))
-    assert [install.run(), install.run()] == [(20, True), (20, False)]
+    assert [install.run(), install.run()] == [COMPILED, LOADED]
 
 
 def test_an_install_that_cannot_be_written_to_falls_back_on_the_home_folder(install):
     # A file in the folder's place stops root too, which permissions don't.
     (install.package / "__pycache__").touch()
-    assert [install.run(), install.run()] == [(20, True), (20, False)]
+    assert [install.run(), install.run()] == [COMPILED, LOADED]
     assert install.home in install.files()[0].parents
 
 
 def test_it_runs_with_nowhere_to_write(install):
     (install.package / "__pycache__").touch()
     install.home.touch()
-    assert [install.run(), install.run()] == [(20, True), (20, True)]
+    assert [install.run(), install.run()] == [COMPILED, COMPILED]
 
 
 def test_a_chosen_folder_comes_first_and_the_install_is_still_read(install, monkeypatch, tmp_path):
     install.run()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "chosen"))
-    assert install.run() == (20, False)
-    install.upgrade(3)
+    assert install.run() == LOADED
+    install.upgrade("second")
     install.run()
     assert [path.parent.name for path in install.files()] == ["chosen", "__pycache__"]
 
@@ -103,14 +95,34 @@ def test_a_chosen_folder_comes_first_and_the_install_is_still_read(install, monk
 def test_each_kind_of_processor_keeps_its_own_code(install, monkeypatch):
     install.run()
     with monkeypatch.context() as other_node:
-        other_node.setattr(JITCPUCodegen, "magic_tuple", lambda self: ("x86_64", "another", "+sse2"))
-        assert [install.run(), install.run()] == [(20, True), (20, False)]
-    assert install.run() == (20, False)
+        other_node.setattr(loading.llvm, "get_host_cpu_name", lambda: "another")
+        assert [install.run(), install.run()] == [COMPILED, LOADED]
+    assert install.run() == LOADED
 
 
 def test_old_versions_do_not_pile_up(install, monkeypatch):
     monkeypatch.setattr(cache, "MOST_FILES", 2)
-    for factor in range(4):
-        install.upgrade(factor)
+    for version in "abcd":
+        install.upgrade(version)
         install.run()
     assert len(install.files()) == 2
+
+
+def test_stored_code_runs_without_numba():
+    optimise.compile_kernel()
+    script = (
+        "import sys; sys.modules['numba'] = None\n"
+        "from tests.refine.solving import best, pair\n"
+        "print(round(best(pair({'limits.shells': 0, 'limits.add_fraction': 0.5, 'limits.new_exchangers': 0}))"
+        ".figures.net_saving))"
+    )
+    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
+    assert (ran.stdout, ran.stderr) == ("16600\n", "")
+
+
+def test_a_room_that_is_too_small_is_enlarged():
+    """10 m2 more give 160 kW at 110 $/yr, less 5,000 $ over 5 years."""
+    optimise._kernel.make_room(16)
+    found = best(pair({"limits.shells": 0, "limits.add_fraction": 0.5, "limits.new_exchangers": 0}))
+    assert found.figures.net_saving == pytest.approx(16_600, rel=1e-4)
+    assert len(optimise._kernel.room) > 16

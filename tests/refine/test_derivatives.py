@@ -1,6 +1,8 @@
-"""Every slope of every row of the kernel against central differences, under every option of every unit."""
+"""Every slope of every row of the kernel against central differences, under every option of every unit.
 
-import sys
+Called from Python, the kernel's functions run as plain Python.
+"""
+
 from dataclasses import replace
 
 import numpy as np
@@ -60,16 +62,6 @@ def bridged(scale, a_flow, inserts):
     return Network(tuple(exchangers), (*pipes, Pipe("G", "supply", "A", 1), Pipe("G", "A", "target", 1)))
 
 
-@pytest.fixture
-def interpreted(monkeypatch):
-    """The kernel's inner functions have no machine code of their own, so these tests run their source."""
-    for name, module in list(sys.modules.items()):
-        if name.startswith("henmodel.refine.kernel."):
-            for key, value in list(vars(module).items()):
-                if hasattr(value, "py_func"):
-                    monkeypatch.setattr(module, key, value.py_func)
-
-
 def laid_out(settings):
     hardware = {"A": Hardware(tube_side="cold"), "B": Hardware(shells=2, cold_dp_kpa=45)}
     case = with_settings(plant(STREAMS, TODAY, hardware=hardware, costs=COSTS, limits=LIMITS), settings)
@@ -80,21 +72,21 @@ def laid_out(settings):
         Optimiser(catalogue, Goal(objective_weights(case))),
         from_network(catalogue, proposed),
     )
-    state, pipework, flows = optimiser.arrays(list(candidate.states.values()), candidate.pipings)
-    ids, c = np.array(list(candidate.states)), catalogue
-    tables = layout.Tables(c.segments, c.profile_table, c.options, c.unit_table, c.side_table, len(c.periods))
+    pipework, flows = optimiser.pipework(candidate.pipings)
+    pipework, ids = np.reshape(pipework, (-1, 4)), np.array(list(candidate.states))
+    state = np.reshape(optimiser.state(list(candidate.states.values())), (-1, arrays.STATE_COLUMNS))
+    tables = layout.Tables(*catalogue.tables, len(catalogue.periods))
     problem, rows, _, balanced = layout.lay_out(tables, ids, ids, pipework, optimiser._sums, state, flows)
     assert balanced
     return problem, rows
 
 
 def evaluate(problem, rows, point):
-    linearise.linearise(problem, rows, point, np.zeros(len(problem.base)))
+    linearise.linearise(problem, rows, point[None], np.zeros(len(problem.base)))
     used = rows.caps > 0
     return np.where(used, rows.values, 0.0), rows.slopes * used[:, None], used
 
 
-@pytest.mark.usefixtures("interpreted")
 @pytest.mark.parametrize(
     "settings", [{"isothermal_mixing": ["C"]}, REAL, REAL | PERIODS], ids=["plain", "real_shells", "periods"]
 )

@@ -13,6 +13,13 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Records = NDArray[Any]
 
+# Rows of slopes are padded with zeros to a multiple of this many columns.
+LANES = 4
+
+# What the answer to a call starts with.
+COST, WITHIN_LIMITS, ITERATIONS, VARIABLES = range(4)
+ANSWER_SIZE = 4
+
 # `film` is the part of the resistance that follows the flow.
 SEGMENT = np.dtype([(name, "f8") for name in ("start", "end", "start_c", "slope", "resistance", "film")])
 
@@ -179,13 +186,15 @@ class Problem(NamedTuple):
 class Rows(NamedTuple):
     """The problem linearised at a point. The last row is the objective; `caps` is 0 for a row not in use.
 
-    Each row of `nodes`, `totals` and `quantities` has slopes, and its value in the last column.
+    Each row of `nodes`, `totals` and `quantities` has slopes, and its value in the column after them.
     """
 
     values: Floats
     slopes: Floats
     caps: Floats
     multipliers: Floats
+    in_use: Ints
+    """The rows that have a cap, but for the objective. The last entry counts them."""
     span_slopes: Floats
     nodes: Floats
     totals: Floats

@@ -38,13 +38,13 @@ from henmodel.refine.kernel.arrays import (
     Rows,
 )
 from henmodel.refine.kernel.hardware import area_row_of
-from henmodel.refine.kernel.jit import compiled, helper
+from henmodel.refine.kernel.jit import compiled
 from henmodel.refine.kernel.needs import add_flow
-from henmodel.refine.kernel.qp import add_scaled, clear
-from henmodel.refine.kernel.rows import add_ceiling, start_row
+from henmodel.refine.kernel.rows import add_ceiling, power, start_row
+from henmodel.refine.kernel.vectors import add_scaled, clear
 
 
-@helper
+@compiled
 def own_growth(unit: Any, option: Any, area_m2: float) -> tuple[float, float]:
     """The factor by which added area raises the drop of a unit's own shells, and its slope."""
     usable_m2 = unit["usable_m2"]
@@ -53,7 +53,7 @@ def own_growth(unit: Any, option: Any, area_m2: float) -> tuple[float, float]:
     return (area_m2 / usable_m2, 1 / usable_m2) if 0 < usable_m2 <= option["min_m2"] else (1.0, 0.0)
 
 
-@helper
+@compiled
 def _shell_drops(problem: Problem, job: int, side: int) -> tuple[float, float, int]:
     """Of its own shells at their present area, and of each new one; and the job that these are built for."""
     count, shells = len(problem.chosen), problem.sides[2 * job + side]
@@ -64,11 +64,11 @@ def _shell_drops(problem: Problem, job: int, side: int) -> tuple[float, float, i
         if other_kw_k > built_kw_k and problem.details.links[other, STATUS] != IDLE:
             busiest, built_kw_k = other, other_kw_k
     own_kw_k = shells["own_capacity_kw_k"] if shells["own_capacity_kw_k"] > 0 else built_kw_k
-    own_kpa = shells["own_kpa"] * (now_kw_k / own_kw_k) ** DROP_EXPONENT
-    return own_kpa, shells["shell_kpa"] * (now_kw_k / built_kw_k) ** DROP_EXPONENT, busiest
+    own_kpa = shells["own_kpa"] * power(now_kw_k / own_kw_k, DROP_EXPONENT)
+    return own_kpa, shells["shell_kpa"] * power(now_kw_k / built_kw_k, DROP_EXPONENT), busiest
 
 
-@helper
+@compiled
 def _add_drop(problem: Problem, rows: Rows, row: int, job: int, side: int) -> float:
     quantities, unit, n = rows.quantities, job % len(problem.chosen), problem.basis.shape[1]
     option, area_row = problem.options[problem.chosen[unit]], area_row_of(problem, unit)
@@ -99,7 +99,7 @@ def _follow_drop(problem: Problem, rows: Rows, course: int, per_kpa: float) -> t
     details, edges, quantities, n = problem.details, problem.edges, rows.quantities, problem.basis.shape[1]
     first, after = details.courses[course, FIRST_EDGE], details.courses[course, AFTER_EDGES]
     first_node = JOB_QUANTITIES * len(problem.state)
-    # A node has two rows: the drop that the program sees, and in the last column of the next, the worst.
+    # A node has two rows: the drop that the program sees, and as the value of the next, the worst.
     for row in range(first_node + 2 * edges[first, SOURCE], first_node + 2 * edges[after - 1, SINK] + 2):
         clear(quantities, row)
     for edge in range(first, after):

@@ -15,6 +15,7 @@ from henmodel.refine.kernel.arrays import (
     IDLE,
     INSTALLED,
     JOB_QUANTITIES,
+    LANES,
     LEAST,
     LIMIT_CAP,
     MAX_AREA,
@@ -31,31 +32,33 @@ from henmodel.refine.kernel.arrays import (
     Problem,
     Rows,
 )
-from henmodel.refine.kernel.jit import compiled, helper
+from henmodel.refine.kernel.jit import compiled
 from henmodel.refine.kernel.needs import working_duty_kw
-from henmodel.refine.kernel.qp import add_scaled, clear
 from henmodel.refine.kernel.rows import add_ceiling, option_cost, start_row
-from henmodel.refine.kernel.shells import Smooth, area_needed, ft_shortfalls, share_done
+from henmodel.refine.kernel.shells import Smooth, area_needed, ft_is_ample, ft_shortfalls, share_done
+from henmodel.refine.kernel.vectors import add_scaled, clear
 
 
-@helper
+@compiled
 def _add_slopes(
     target: Floats, row: int, factor: float, smooth: Smooth, quantities: Floats, job: int, area_row: int
 ) -> None:
-    n = quantities.shape[1] - 1
+    n = quantities.shape[1] - LANES
     for quantity in range(NEEDED):
-        add_scaled(target, row, factor * smooth[1 + quantity], quantities, JOB_QUANTITIES * job + quantity, n)
+        slope = smooth[1 + quantity]
+        if slope != 0:
+            add_scaled(target, row, factor * slope, quantities, JOB_QUANTITIES * job + quantity, n)
     if area_row != NONE:
         add_scaled(target, row, factor * smooth[-1], quantities, area_row, n)
 
 
-@helper
+@compiled
 def area_row_of(problem: Problem, unit: int) -> int:
     """The row of `Rows.quantities` with a unit's area."""
     return JOB_QUANTITIES * unit + (INSTALLED if problem.details.periods > 1 else NEEDED)
 
 
-@helper
+@compiled
 def _share_row(
     problem: Problem, rows: Rows, row: int, job: int, area_m2: float, area_row: int, share: float, sign: float
 ) -> None:
@@ -81,7 +84,7 @@ def _size_jobs(problem: Problem, rows: Rows, unit: int) -> int:
             )
             clear(rows.quantities, row)
             _add_slopes(rows.quantities, row, 1.0, area, rows.quantities, job, NONE)
-            rows.quantities[row, -1] = problem.state[job, AREA] = area[0]
+            rows.quantities[row, -LANES] = problem.state[job, AREA] = area[0]
             if area[0] > largest_m2:
                 largest, largest_m2 = job, area[0]
     return largest
@@ -90,12 +93,17 @@ def _size_jobs(problem: Problem, rows: Rows, unit: int) -> int:
 @compiled
 def _hardware_rows(problem: Problem, rows: Rows, job: int, area_row: int) -> None:
     unit, option = problem.units[job], problem.options[problem.chosen[job % len(problem.chosen)]]
-    first, area_m2 = problem.details.first_hardware_row + HARDWARE_ROWS * job, rows.quantities[area_row, -1]
-    if unit["own_in_series"] or option["new_in_series"]:
+    first, area_m2 = (
+        problem.details.first_hardware_row + HARDWARE_ROWS * job,
+        rows.quantities[area_row, -LANES],
+    )
+    multipass = unit["own_in_series"] or option["new_in_series"]
+    if multipass and not ft_is_ample(problem.details.needs, job, unit, option, area_m2):
         own, new = ft_shortfalls(problem.details.needs, job, unit, option, area_m2)
         for row, short in ((first + OWN_FT, own), (first + NEW_FT, new)):
-            start_row(rows, row, short[0], HARD_CAP)
-            _add_slopes(rows.slopes, row, 1.0, short, rows.quantities, job, area_row)
+            if short[0] > -1:
+                start_row(rows, row, short[0], HARD_CAP)
+                _add_slopes(rows.slopes, row, 1.0, short, rows.quantities, job, area_row)
     if problem.details.periods > 1:
         _share_row(problem, rows, first + FITS, job, area_m2, area_row, 1.0, 1.0)
         if option["most_share"] < math.inf:

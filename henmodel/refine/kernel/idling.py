@@ -19,17 +19,17 @@ from henmodel.refine.kernel.arrays import (
     Problem,
     Rows,
 )
-from henmodel.refine.kernel.jit import allocating, compiled, helper
+from henmodel.refine.kernel.jit import compiled
 from henmodel.refine.kernel.linearise import linearise
 from henmodel.refine.kernel.physics import inlet_c
-from henmodel.refine.kernel.qp import Factors
 from henmodel.refine.kernel.sqp import Iterate, minimise
 from henmodel.refine.kernel.trials import new_snapshot, recall_point, recall_rows, remember
+from henmodel.refine.kernel.vectors import clear
 
 DRIVING_MARGIN_K = 0.01
 
 
-@helper
+@compiled
 def _is_driven(problem: Problem, job: int) -> bool:
     gap_k, limits = inlet_c(problem, job, HOT) - inlet_c(problem, job, COLD), problem.units[job]
     return bool(gap_k > limits["min_approach_k"] + DRIVING_MARGIN_K and not limits["off"])
@@ -69,8 +69,7 @@ def start_jobs(problem: Problem, rows: Rows, iterate: Iterate, relax: bool) -> b
 def rest_crossed_jobs(problem: Problem, rows: Rows, iterate: Iterate) -> bool:
     """Back at the start, idle the jobs whose inlets don't let them run. True if that is worth another try."""
     links, changed = problem.details.links, False
-    for k in range(len(iterate.point)):
-        iterate.point[k] = 0.0
+    clear(iterate.point, 0)
     linearise(problem, rows, iterate.point, iterate.amounts)
     for job in range(len(links)):
         if links[job, STATUS] != IDLE and not _is_driven(problem, job):
@@ -88,12 +87,10 @@ def decide_jobs(problem: Problem) -> None:
             links[job, STATUS] = RUNNING if runs else IDLE
 
 
-@allocating
-def try_resting(
-    problem: Problem, rows: Rows, iterate: Iterate, factors: Factors, cost: float, tolerance: float
-) -> float:
+@compiled
+def try_resting(problem: Problem, rows: Rows, iterate: Iterate, cost: float, tolerance: float) -> float:
     """Idle each job that only its least duty keeps running, if its unit has a bypass and other work."""
-    links, count, saved = problem.details.links, len(problem.chosen), new_snapshot(problem, rows)
+    links, count, saved = problem.details.links, len(problem.chosen), new_snapshot(problem, rows, iterate)
     for job in range(len(links)):
         running = 0
         for other in range(job % count, len(links), count):
@@ -102,7 +99,7 @@ def try_resting(
         if pressed and running > 1 and problem.options[problem.chosen[job % count]]["most_share"] == math.inf:
             remember(problem, rows, iterate, saved)
             links[job, STATUS] = IDLE
-            trial = minimise(problem, rows, iterate, factors, cost, tolerance, 0.0)
+            trial = minimise(problem, rows, iterate, cost, tolerance, 0.0)
             if trial < cost:
                 cost = trial
             else:

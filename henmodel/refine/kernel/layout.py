@@ -19,6 +19,7 @@ from henmodel.refine.kernel.arrays import (
     FIRST_EDGE,
     HARDWARE_ROWS,
     JOB_QUANTITIES,
+    LANES,
     LEAST,
     LINK_COLUMNS,
     MAY_CLOSE,
@@ -47,7 +48,8 @@ from henmodel.refine.kernel.arrays import (
     Records,
     Rows,
 )
-from henmodel.refine.kernel.jit import allocating, compiled
+from henmodel.refine.kernel.jit import compiled
+from henmodel.refine.kernel.memory import zeros
 from henmodel.refine.kernel.physics import PARTIAL_ROWS, VALUE
 from henmodel.refine.kernel.variables import balance_duties, free_variables, link_edges
 
@@ -66,9 +68,9 @@ class Tables(NamedTuple):
     periods: int
 
 
-@allocating
+@compiled
 def _jobs(tables: Tables, priced: Ints, state: Floats) -> tuple[Records, Records]:
-    units, sides = np.empty(len(state), UNIT), np.empty(2 * len(state), SIDE)
+    units, sides = zeros(len(state), UNIT), zeros(2 * len(state), SIDE)
     for job in range(len(state)):
         row = priced[job % len(priced)] * tables.periods + job // len(priced)
         units[job], sides[2 * job], sides[2 * job + 1] = (
@@ -81,10 +83,10 @@ def _jobs(tables: Tables, priced: Ints, state: Floats) -> tuple[Records, Records
     return units, sides
 
 
-@allocating
+@compiled
 def _courses(profiles: Records, pipework: Ints, edges: Ints, scales: Floats) -> tuple[Ints, int]:
     """Gives them with the number of ceilings that their merges and pumps take."""
-    courses, count, ceilings = np.zeros((len(edges), COURSE_COLUMNS), np.int64), 0, 0
+    courses, count, ceilings = zeros((len(edges), COURSE_COLUMNS), np.int64), 0, 0
     for edge in range(len(edges)):
         number = pipework[edge, 0]
         profile = profiles[number]
@@ -115,7 +117,7 @@ def _courses(profiles: Records, pipework: Ints, edges: Ints, scales: Floats) -> 
                     edges[other, MERGE], scales[ceilings] = ceilings, profile["typical_kpa"]
                     ceilings += 1
                 edges[edge, MERGE] = edges[other, MERGE]
-    return courses[:count].copy(), ceilings
+    return courses[:count], ceilings
 
 
 @compiled
@@ -142,9 +144,12 @@ def _share_hardware(
     return ceilings
 
 
-@allocating
+@compiled
 def _details(tables: Tables, pipework: Ints, units: Records, sides: Records, edges: Ints) -> Details:
-    links, scales = np.zeros((len(units), LINK_COLUMNS), np.int64), np.zeros(2 * len(edges) + 3 * len(units))
+    links, scales = (
+        zeros((len(units), LINK_COLUMNS), np.int64),
+        zeros(2 * len(edges) + 3 * len(units), np.float64),
+    )
     plain = True
     for job in range(len(units)):
         plain &= units[job]["plain"] > 0
@@ -157,7 +162,8 @@ def _details(tables: Tables, pipework: Ints, units: Records, sides: Records, edg
     courses, count = _courses(tables.profiles, pipework, edges, scales)
     if tables.periods > 1:
         count = _share_hardware(units, sides, edges, links, len(units) // tables.periods, scales, count)
-    ceilings, needs = np.zeros((LEAST + 1, count)), np.zeros((0 if plain else len(units), OWN_DROP_PRICE + 1))
+    ceilings = zeros((LEAST + 1, count), np.float64)
+    needs = zeros((0 if plain else len(units), OWN_DROP_PRICE + 1), np.float64)
     for k in range(count):
         ceilings[SCALE, k] = scales[k]
     first_row = len(units) * UNIT_ROWS + len(edges) * EDGE_ROWS
@@ -190,7 +196,7 @@ def _weigh_curvatures(problem: Problem, curvatures: Floats) -> None:
             curvatures[details.links[unit, SIZE]] += AREA_CURVATURE * problem.sums[0, 0] * typical
 
 
-@allocating
+@compiled
 def _rows(problem: Problem, nodes: int) -> Rows:
     details, jobs, n = problem.details, len(problem.units), problem.basis.shape[1]
     m, quantities = details.first_course_row + len(problem.sums), JOB_QUANTITIES * len(details.needs) + 1
@@ -198,19 +204,20 @@ def _rows(problem: Problem, nodes: int) -> Rows:
         m += COURSE_ROWS * len(details.courses) + len(problem.edges)
         quantities = JOB_QUANTITIES * jobs + 2 * nodes + 1
     return Rows(
-        np.zeros(m),
-        np.zeros((m, n)),
-        np.zeros(m),
-        np.zeros(m),
-        np.zeros((4 * jobs, n)),
-        np.zeros((2 * nodes, n + 1)),
-        np.zeros((problem.sums.shape[1] - 1, n + 1)),
-        np.zeros((PARTIAL_ROWS, VALUE + 1)),
-        np.zeros((quantities, n + 1)),
+        zeros(m, np.float64),
+        zeros((m, n), np.float64),
+        zeros(m, np.float64),
+        zeros(m, np.float64),
+        zeros(m, np.int64),
+        zeros((4 * jobs, n), np.float64),
+        zeros((2 * nodes, n + LANES), np.float64),
+        zeros((problem.sums.shape[1] - 1, n + LANES), np.float64),
+        zeros((PARTIAL_ROWS, VALUE + LANES), np.float64),
+        zeros((quantities, n + LANES), np.float64),
     )
 
 
-@allocating
+@compiled
 def lay_out(
     tables: Tables, ids: Ints, priced: Ints, pipework: Ints, sums: Floats, state: Floats, flows: Floats
 ) -> tuple[Problem, Rows, Floats, bool]:
@@ -219,11 +226,11 @@ def lay_out(
     The units `ids` in the pipework have the hardware and prices of those in `priced`.
     """
     units, sides = _jobs(tables, priced, state)
-    edges, chosen = np.zeros((len(pipework), EDGE_COLUMNS), np.int64), np.zeros(len(ids), np.int64)
+    edges, chosen = zeros((len(pipework), EDGE_COLUMNS), np.int64), zeros(len(ids), np.int64)
     nodes = link_edges(pipework, ids, tables.profiles, units, sides, edges)
     served = nodes != NONE
     if not served:
-        edges, nodes = np.zeros((0, EDGE_COLUMNS), np.int64), 0
+        edges, nodes = zeros((0, EDGE_COLUMNS), np.int64), 0
     details = _details(tables, pipework, units, sides, edges)
     balances, pivots, balanced = balance_duties(tables.profiles, sides, edges, state)
     base, basis, curvatures = free_variables(
@@ -238,7 +245,7 @@ def lay_out(
     return problem, _rows(problem, nodes), curvatures, served and balanced
 
 
-@allocating
+@compiled
 def variant(problem: Problem, sums: Floats, sizing: bool) -> Problem:
     """The same problem, sharing its arrays, with other sums."""
     p = problem

@@ -45,8 +45,8 @@ from henmodel.refine.kernel.hardware import unit_rows
 from henmodel.refine.kernel.jit import compiled, inlined
 from henmodel.refine.kernel.needs import find_needs
 from henmodel.refine.kernel.physics import AREA_PER_KW, AT_HOT_END, VALUE, follow_streams, size_job
-from henmodel.refine.kernel.qp import add_scaled, clear
-from henmodel.refine.kernel.rows import add_partials, option_cost, start_row
+from henmodel.refine.kernel.rows import add_partials, list_rows, option_cost, set_partials, set_row, start_row
+from henmodel.refine.kernel.vectors import add_scaled, clear, dot
 
 POSITION_SLACK = 1e-8
 
@@ -58,11 +58,9 @@ def _job_rows(problem: Problem, rows: Rows, job: int) -> float:
     n, first, status = basis.shape[1], job * UNIT_ROWS, problem.details.links[job, STATUS]
     limits, duty = problem.units[job], problem.state[job, DUTY]
     per_kw, least_kw = 1 / limits["typical_duty_kw"], limits["min_duty_kw"] if status == RUNNING else 0.0
-    start_row(rows, first + MIN_DUTY, (least_kw - duty) * per_kw, LINEAR_CAP)
-    add_scaled(slopes, first + MIN_DUTY, -per_kw, basis, job, n)
+    set_row(rows, first + MIN_DUTY, (least_kw - duty) * per_kw, LINEAR_CAP, -per_kw, basis, job)
     if status == IDLE:
-        start_row(rows, first + HOT_END, duty * per_kw, LINEAR_CAP)
-        add_scaled(slopes, first + HOT_END, per_kw, basis, job, n)
+        set_row(rows, first + HOT_END, duty * per_kw, LINEAR_CAP, per_kw, basis, job)
         problem.state[job, AREA] = 0.0
         return math.inf
     load = problem.sides[2 * job]["total"] + problem.sides[2 * job + 1]["total"]
@@ -75,8 +73,9 @@ def _job_rows(problem: Problem, rows: Rows, job: int) -> float:
         gap_k = partials[AT_HOT_END + place, VALUE]
         closest_k = min(closest_k, gap_k)
         if gap_k < math.inf:
-            start_row(rows, first + HOT_END + place, (limits["min_approach_k"] - gap_k) * per_k, HARD_CAP)
-            add_partials(slopes, first + HOT_END + place, -per_k, rows, job, AT_HOT_END + place)
+            row = first + HOT_END + place
+            rows.values[row], rows.caps[row] = (limits["min_approach_k"] - gap_k) * per_k, HARD_CAP
+            set_partials(slopes, row, -per_k, rows, job, AT_HOT_END + place)
     return float(closest_k / limits["min_approach_k"])
 
 
@@ -98,15 +97,13 @@ def _plain_rows(problem: Problem, rows: Rows, unit: int) -> None:
         (first + MIN_AREA, option["min_m2"], -per_kw),
         (first + MAX_AREA, option["max_m2"], per_kw),
     ):
-        if 0 < bound_m2 < math.inf:
-            start_row(rows, row, sign * (duty - bound_m2 / area_per_kw), HARD_CAP)
-            add_scaled(slopes, row, sign, basis, unit, n)
+        if 0 < bound_m2 < 1e300:
+            set_row(rows, row, sign * (duty - bound_m2 / area_per_kw), HARD_CAP, sign, basis, unit)
             add_partials(slopes, row, sign * bound_m2 / area_per_kw**2, rows, unit, AREA_PER_KW)
     if option["hinge_per_m2"] > 0:
         kink_m2 = option["from_m2"]
         cap = min(problem.sums[0, 0] * option["hinge_per_m2"] * kink_m2, LIMIT_CAP / 2)
-        start_row(rows, first + HINGE, area_m2 / kink_m2 - 1, cap)
-        add_scaled(slopes, first + HINGE, area_per_kw / kink_m2, basis, unit, n)
+        set_row(rows, first + HINGE, area_m2 / kink_m2 - 1, cap, area_per_kw / kink_m2, basis, unit)
         add_partials(slopes, first + HINGE, duty / kink_m2, rows, unit, AREA_PER_KW)
 
     capital, per_m2 = option_cost(option, area_m2)
@@ -124,28 +121,25 @@ def _edge_rows(problem: Problem, rows: Rows, edge: int, flow: float) -> None:
     per_kw = 1 / (side["zone_end"] - side["zone_start"])
     working = job != NO_UNIT and problem.details.links[job, STATUS] != IDLE
     may_close = edges[edge, MAY_CLOSE] > 0 and not working
-    start_row(rows, first + MIN_FLOW, (0.0 if may_close else side["min_flow"]) - flow, LINEAR_CAP)
-    add_scaled(slopes, first + MIN_FLOW, -1.0, problem.basis, len(state) + edge, n)
+    least_flow, own = 0.0 if may_close else side["min_flow"], len(state) + edge
+    set_row(rows, first + MIN_FLOW, least_flow - flow, LINEAR_CAP, -1.0, problem.basis, own)
     leaving, leaving_row = rows.nodes, 2 * edges[edge, SOURCE] + 1
     position = leaving[leaving_row, n]
     if working:
         if side["zone_start"] > 0:
-            start_row(
-                rows, first + ZONE_START, (side["zone_start"] - position) * per_kw - POSITION_SLACK, HARD_CAP
-            )
-            add_scaled(slopes, first + ZONE_START, -per_kw, leaving, leaving_row, n)
+            early = (side["zone_start"] - position) * per_kw - POSITION_SLACK
+            set_row(rows, first + ZONE_START, early, HARD_CAP, -per_kw, leaving, leaving_row)
         outlet = 2 * (edges[edge, ON_SIDE] % 2) + 1
         leaving, leaving_row, position = rows.span_slopes, 4 * job + outlet, state[job, INLET + outlet]
-        start_row(rows, first + ZONE_END, (position - side["furthest"]) * per_kw - POSITION_SLACK, HARD_CAP)
-        add_scaled(slopes, first + ZONE_END, per_kw, leaving, leaving_row, n)
+        late = (position - side["furthest"]) * per_kw - POSITION_SLACK
+        set_row(rows, first + ZONE_END, late, HARD_CAP, per_kw, leaving, leaving_row)
     if side["isothermal"] and may_close:
-        start_row(rows, first + MIXES_ABOVE, flow, LINEAR_CAP)
-        add_scaled(slopes, first + MIXES_ABOVE, 1.0, problem.basis, len(state) + edge, n)
+        set_row(rows, first + MIXES_ABOVE, flow, LINEAR_CAP, 1.0, problem.basis, own)
     elif side["isothermal"]:
         mixed = 2 * edges[edge, SINK] + 1
         for row, sign in ((first + MIXES_ABOVE, per_kw), (first + MIXES_BELOW, -per_kw)):
-            start_row(rows, row, sign * (position - rows.nodes[mixed, n]) - POSITION_SLACK, HARD_CAP)
-            add_scaled(slopes, row, sign, leaving, leaving_row, n)
+            apart = sign * (position - rows.nodes[mixed, n]) - POSITION_SLACK
+            set_row(rows, row, apart, HARD_CAP, sign, leaving, leaving_row)
             add_scaled(slopes, row, -sign, rows.nodes, mixed, n)
 
 
@@ -170,12 +164,9 @@ def linearise(problem: Problem, rows: Rows, point: Floats, amounts: Floats) -> f
     """Fill `rows` and the jobs' state. Gives the closest approach as a share of the least allowed."""
     details, n = problem.details, problem.basis.shape[1]
     for i in range(len(amounts)):
-        amount = problem.base[i]
-        for k in range(n):
-            amount += problem.basis[i, k] * point[k]
-        amounts[i] = amount
+        amounts[i] = problem.base[i] + dot(problem.basis, i, point, 0, n)
     for k in range(details.ceilings.shape[1]):
-        details.ceilings[LEVEL, k] = details.ceilings[SCALE, k] * point[k]
+        details.ceilings[LEVEL, k] = details.ceilings[SCALE, k] * point[0, k]
     follow_streams(problem, rows, amounts)
     for row in range(len(rows.caps)):
         rows.caps[row] = 0.0
@@ -200,4 +191,5 @@ def linearise(problem: Problem, rows: Rows, point: Floats, amounts: Floats) -> f
     for course in range(len(details.courses)):
         course_rows(problem, rows, course)
     _sum_rows(problem, rows)
+    list_rows(rows)
     return closest

@@ -24,7 +24,7 @@ from henmodel.refine.kernel.arrays import (
     Problem,
     Rows,
 )
-from henmodel.refine.kernel.jit import compiled, helper
+from henmodel.refine.kernel.jit import compiled
 from henmodel.refine.kernel.physics import (
     AREA_PER_KW,
     AT_COLD_END,
@@ -36,14 +36,14 @@ from henmodel.refine.kernel.physics import (
     VALUE,
     inverse_log_mean,
 )
-from henmodel.refine.kernel.qp import add_scaled, clear
-from henmodel.refine.kernel.rows import add_partials, start_row
+from henmodel.refine.kernel.rows import add_partials, power, set_partials, start_row
+from henmodel.refine.kernel.vectors import add_scaled, clear, set_scaled
 
 # Keeps the transfer units smooth where they vanish; it changes F by far less than rounding does.
 SMOOTHING = 1e-8
 
 
-@helper
+@compiled
 def add_flow(target: Floats, row: int, factor: float, problem: Problem, job: int, side: int) -> None:
     """Add the slopes of a job's share of one of its streams."""
     edge = problem.details.links[job, ON_EDGE + side]
@@ -51,18 +51,18 @@ def add_flow(target: Floats, row: int, factor: float, problem: Problem, job: int
         add_scaled(target, row, factor, problem.basis, len(problem.state) + edge, problem.basis.shape[1])
 
 
-@helper
+@compiled
 def working_duty_kw(problem: Problem, job: int) -> float:
     return float(max(problem.state[job, DUTY], 1e-7 * problem.units[job]["typical_duty_kw"]))
 
 
-@helper
+@compiled
 def _flow(problem: Problem, job: int, side: int) -> float:
     """Against the flow in the stream's table."""
     return float(problem.state[job, FLOW + side] * problem.sides[2 * job + side]["flow_factor"])
 
 
-@helper
+@compiled
 def _built_for(problem: Problem, job: int, side: int) -> float:
     """The flow that new or moved shells are built for: the largest in any period."""
     details, count, largest = problem.details, len(problem.chosen), LEAST_FLOW
@@ -76,20 +76,19 @@ def _built_for(problem: Problem, job: int, side: int) -> float:
     return float(max(details.ceilings[LEVEL, variable], LEAST_FLOW))
 
 
-@helper
+@compiled
 def _need(problem: Problem, rows: Rows, job: int, group: int) -> None:
     partials, quantities, n = rows.partials, rows.quantities, problem.basis.shape[1]
     row, duty_kw = JOB_QUANTITIES * job + group, working_duty_kw(problem, job)
     clear(quantities, row)
-    clear(partials, COMBINED)
-    add_scaled(partials, COMBINED, 1.0, partials, AREA_PER_KW, VALUE + 1)
+    set_scaled(partials, COMBINED, 1.0, partials, AREA_PER_KW, VALUE + 1)
     for side in range(2):
         shells = problem.sides[2 * job + side]
         exponent, factor = shells["film_exponent"], shells["own_h_factor"] if group == OWN_NEED else 1.0
         surveyed = group == OWN_NEED and shells["own_flow"] > 0
         if exponent > 0 and (surveyed or problem.details.periods > 1):
             reference = shells["own_flow"] if surveyed else _built_for(problem, job, side)
-            factor *= (_flow(problem, job, side) / reference) ** exponent
+            factor *= power(_flow(problem, job, side) / reference, exponent)
             by_log_flow = -exponent * duty_kw * partials[FILM_PER_KW + side, VALUE] / factor
             add_flow(quantities, row, by_log_flow / problem.state[job, FLOW + side], problem, job, side)
             variable = problem.details.links[job, BUILT_FOR + side]
@@ -101,7 +100,7 @@ def _need(problem: Problem, rows: Rows, job: int, group: int) -> None:
     problem.details.needs[job, group] = duty_kw * partials[COMBINED, VALUE]
 
 
-@helper
+@compiled
 def _transfer_units(problem: Problem, rows: Rows, job: int, quantity: int) -> None:
     partials, least_k = rows.partials, 0.01 * problem.units[job]["min_approach_k"]
     hot_end_k, cold_end_k = partials[AT_HOT_END, VALUE], partials[AT_COLD_END, VALUE]
@@ -119,8 +118,7 @@ def _transfer_units(problem: Problem, rows: Rows, job: int, quantity: int) -> No
             + (square * by_hot_end + per_k * by_narrowing) * partials[AT_HOT_END, end]
             + (square * by_cold_end - per_k * by_narrowing) * partials[AT_COLD_END, end]
         )
-    clear(rows.quantities, JOB_QUANTITIES * job + quantity)
-    add_partials(rows.quantities, JOB_QUANTITIES * job + quantity, per_k / value, rows, job, COMBINED)
+    set_partials(rows.quantities, JOB_QUANTITIES * job + quantity, per_k / value, rows, job, COMBINED)
 
 
 @compiled

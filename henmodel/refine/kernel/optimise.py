@@ -1,248 +1,79 @@
-"""The best duties, flows and hardware options for one structure.
+"""Calls the kernel. A call is two flat lists, since making numpy arrays takes as long as many a solve."""
 
-Fixed costs make this combinatorial. It first solves with each unit's convex relaxation, then holds each
-unit to the option that its jobs fall in, and last tries the neighbouring options one by one.
-"""
-
-import math
-from collections.abc import Callable
+from array import array
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from henmodel.refine.kernel.arrays import (
-    AFTER_EDGES,
-    AVOIDABLE,
-    CARRIES,
-    CHOICE,
-    DUTY,
-    FIRST_EDGE,
-    IDLE,
-    NO_UNIT,
-    OPTION,
-    PROFILE,
-    SEGMENT,
-    SIDE,
-    STATE_COLUMNS,
-    STATUS,
-    UNIT,
-    Floats,
-    Ints,
-    Problem,
-    Records,
-    Rows,
-)
-from henmodel.refine.kernel.idling import decide_jobs, rest_crossed_jobs, start_jobs, try_resting
-from henmodel.refine.kernel.jit import allocating, announcing_compilation, compiled, entry
-from henmodel.refine.kernel.layout import Tables, lay_out, variant
-from henmodel.refine.kernel.options import area_with, choose_options, outlay, try_options
-from henmodel.refine.kernel.pumps import (
-    choose_pumps,
-    drop_passed_by,
-    meet_limits,
-    pump_capital,
-    try_without_pumps,
-)
-from henmodel.refine.kernel.qp import Factors, add_scaled, clear, new_factors
-from henmodel.refine.kernel.sqp import Iterate, guess_hessian, minimise, untangle
-from henmodel.refine.kernel.trials import lower_ceilings
+from henmodel.refine.kernel.arrays import ANSWER_SIZE, Floats, Records
+from henmodel.refine.kernel.loading import Entry, load_kernel
 
-# A solve is given up once this many times the gain that its next step promises would not reach the cutoff.
-GAIN_FACTOR = 15.0
-RELAXED_TOLERANCE = 3e-5
+FIRST_ROOM_WORDS = 1 << 17
 
 
-@compiled
-def _price_limits(sums: Floats, shadows: Floats, priced: Floats) -> None:
-    """A hinge can't sit inside a limit's row, so the relaxation pays each limit's shadow price instead."""
-    columns = sums.shape[1]
-    for k in range(len(sums)):
-        clear(priced, k)
-        priced[k, -1] = -math.inf if k else 0.0
-    for k in range(len(sums)):
-        if sums[k, 0] >= 0:
-            add_scaled(priced, 0, shadows[k] if k else 1.0, sums, k, columns)
-    # A least investment rewards capital. Its row is priced so low that capital still costs something.
-    for k in range(len(sums)):
-        if sums[k, 0] < 0:
-            most = (priced[0, 0] - 0.1 * sums[0, 0]) / -sums[k, 0]
-            add_scaled(priced, 0, min(shadows[k], most), sums, k, columns)
+class Addresses:
+    """Where the kernel finds the catalogue's tables and the sums. It keeps them alive."""
+
+    def __init__(self, *tables: Records | Floats) -> None:
+        self._tables = tables
+        self.words = array("q", [word for table in tables for word in (table.ctypes.data, len(table))])
+
+    def __reduce__(self) -> tuple[type, tuple[Records | Floats, ...]]:
+        return Addresses, self._tables
 
 
-@allocating
-def _start(relaxed: Problem, rows: Rows, iterate: Iterate, factors: Factors, relax: bool) -> bool:
-    """Get to a point at which no temperatures cross, and guess the curvature there."""
-    bare, periods = variant(relaxed, relaxed.sums, False), relaxed.details.periods
-    if periods > 1 and not start_jobs(bare, rows, iterate, relax):
-        return False
-    rested = periods == 1
-    while not untangle(bare, rows, iterate, factors):
-        if rested or not rest_crossed_jobs(bare, rows, iterate):
-            return False
-        rested = True
-    if len(relaxed.details.needs):
-        lower_ceilings(relaxed, rows, iterate)
-    guess_hessian(relaxed, rows, iterate, relaxed.sums[0, 0])
-    return True
+class Question(NamedTuple):
+    """See `stages.optimise`. Tables of several columns come row after row."""
+
+    ids: Sequence[int]
+    priced: Sequence[int]
+    pipework: Sequence[int]
+    periods: int
+    relax: bool
+    cutoff: float
+    leeway: float
+    tolerance: float
+    outside: Sequence[float]
+    """The totals of all that is not in the structure."""
+    shadows: Sequence[float]
+    state: Sequence[float]
+    flows: Sequence[float]
 
 
-@compiled
-def _recall_options(problem: Problem) -> None:
-    """Give units that are not plain the options that they had: pressure drop may have decided those."""
-    for unit in range(len(problem.chosen)):
-        limits = problem.units[unit]
-        had = limits["first_option"] + int(problem.state[unit, CHOICE])
-        if not limits["plain"] and limits["first_option"] < had <= limits["last_option"]:
-            problem.chosen[unit] = had
+class _Kernel:
+    def __init__(self) -> None:
+        self.entry: Entry | None = None
+        self.make_room(FIRST_ROOM_WORDS)
+
+    def make_room(self, words: int) -> None:
+        """Its first word is its size."""
+        self.room = np.empty(words, np.int64)
+        self.room[0], self.room_address = self.room.nbytes, self.room.ctypes.data
 
 
-@allocating
-def _hold_to_options(
-    problem: Problem, rows: Rows, iterate: Iterate, factors: Factors, tolerance: float, relax: bool
-) -> float:
-    """Solve with the options that the jobs fall in, and again while the solution falls in others."""
-    detailed, cost = len(problem.details.needs) > 0, math.inf
-    decide_jobs(problem)
-    for attempt in range(4 if relax or not detailed else 1):
-        changed = choose_options(problem)
-        if not relax:
-            _recall_options(problem)
-        if detailed:
-            lower_ceilings(problem, rows, iterate)
-            changed |= choose_pumps(problem, relax)
-        if attempt and not changed:
-            break
-        cost = minimise(problem, rows, iterate, factors, math.inf, tolerance, GAIN_FACTOR)
-        if cost == math.inf:
-            break
-    return cost
+_kernel = _Kernel()
 
 
-@compiled
-def _limits_passed_by(problem: Problem, rows: Rows) -> float:
-    worst = 0.0
-    for k in range(1, len(problem.sums)):
-        worst = max(worst, rows.values[-1 - k])
-    for course in range(len(problem.details.courses)):
-        worst = max(worst, drop_passed_by(problem, rows, course))
-    return worst
+def compile_kernel(progress: Callable[[str], None] | None = None) -> Entry:
+    """Compile now, or load from the cache."""
+    if _kernel.entry is None:
+        _kernel.entry = load_kernel(progress)
+    return _kernel.entry
 
 
-@compiled
-def _note_avoidable(problem: Problem, leeway: float) -> None:
-    """What each unit pays beyond its relaxation. The next structure is expected to pay about as much."""
-    details, state, count = problem.details, problem.state, len(problem.chosen)
-    for unit in range(count):
-        option, relaxed = (
-            problem.options[problem.chosen[unit]],
-            problem.options[problem.units[unit]["first_option"]],
-        )
-        if problem.units[unit]["plain"]:
-            state[unit, AVOIDABLE] = min(option["fixed"] - relaxed["fixed"], leeway)
-            continue
-        real_m2, ideal_m2 = (
-            area_with(problem, details.needs, unit, option),
-            area_with(problem, details.needs, unit, relaxed),
-        )
-        beyond = outlay(problem, details.needs, unit, option, real_m2) - outlay(
-            problem, details.needs, unit, relaxed, ideal_m2
-        )
-        state[unit, AVOIDABLE] = beyond - relaxed["hinge_per_m2"] * max(ideal_m2 - relaxed["from_m2"], 0.0)
-    for course in range(len(details.courses)):
-        first, after = details.courses[course, FIRST_EDGE], details.courses[course, AFTER_EDGES]
-        for edge in range(first, after):
-            if problem.edges[edge, CARRIES] != NO_UNIT:
-                state[problem.edges[edge, CARRIES] % count, AVOIDABLE] += pump_capital(
-                    problem, course, False
-                ) / (after - first)
-
-
-@compiled
-def _report(problem: Problem, rows: Rows, amounts: Floats, shadows: Floats, flows: Floats) -> None:
-    """Write out what the next structure starts from."""
-    for k in range(1, len(shadows)):
-        shadows[k] = rows.multipliers[-1 - k]
-    for unit in range(len(problem.chosen)):
-        problem.state[unit, CHOICE] = problem.chosen[unit] - problem.units[unit]["first_option"]
-    for job in range(len(problem.state)):
-        if problem.details.links[job, STATUS] == IDLE:
-            problem.state[job, DUTY] = 0.0
-    for edge in range(len(flows)):
-        flows[edge] = amounts[len(problem.units) + edge]
-
-
-@entry
-def optimise(
-    segments: Records,
-    profiles: Records,
-    options: Records,
-    units: Records,
-    sides: Records,
-    ids: Ints,
-    priced: Ints,
-    pipework: Ints,
-    sums: Floats,
-    shadows: Floats,
-    state: Floats,
-    flows: Floats,
-    iterations: Ints,
-    periods: int,
-    cutoff: float,
-    leeway: float,
-    tolerance: float,
-    relax: bool,
-) -> tuple[float, bool]:
-    """The least cost, and whether the limits hold. Updates `shadows`, `state`, `flows` and `iterations`.
-
-    It gives infinity as soon as the cost is unlikely to get below `cutoff`, expecting to pay about what the
-    state calls avoidable in costs that the relaxation ignores, give or take `leeway`. Without `relax` it
-    starts from the options that the present areas fall in.
-    """
-    tables, priced_sums = Tables(segments, profiles, options, units, sides, periods), np.zeros(sums.shape)
-    _price_limits(sums, shadows, priced_sums)
-    relaxed, rows, own_curvatures, balanced = lay_out(
-        tables, ids, priced, pipework, priced_sums, state, flows
+def optimise(addresses: Addresses, question: Question) -> "array[float]":
+    """It starts with ANSWER_SIZE figures, and then the new shadows, state and flows."""
+    ids, priced, pipework, periods, relax, cutoff, leeway, tolerance, outside, shadows, state, flows = (
+        question
     )
-    m, n = rows.slopes.shape
-    iterate = Iterate(
-        np.zeros(n), np.zeros(len(relaxed.base)), np.zeros((n, n)), np.zeros(m), own_curvatures, iterations
-    )
-    factors, per_capital = new_factors(n, m), priced_sums[0, 0]
-    if not (balanced and _start(relaxed, rows, iterate, factors, relax)):
-        return math.inf, False
-    if relax:
-        avoidable = -leeway
-        for unit in range(len(ids)):
-            avoidable += state[unit, AVOIDABLE]
-        relaxed_cutoff = cutoff - per_capital * max(avoidable, 0.0)
-        cost = minimise(relaxed, rows, iterate, factors, relaxed_cutoff, RELAXED_TOLERANCE, GAIN_FACTOR)
-        if cost == math.inf or cost > relaxed_cutoff:
-            return math.inf, False
-
-    problem, promising = variant(relaxed, sums, relaxed.sizing), cutoff + per_capital * leeway
-    cost = _hold_to_options(problem, rows, iterate, factors, tolerance, relax)
-    if cost == math.inf:
-        return math.inf, False
-    spared = 0.0
-    for course in range(len(problem.details.courses)):
-        spared += per_capital * pump_capital(problem, course, True)
-    if _limits_passed_by(problem, rows) > 10 * tolerance or cost - spared < promising:
-        cost = try_options(problem, rows, iterate, factors, cost, tolerance)
-        if periods > 1:
-            cost = try_resting(problem, rows, iterate, factors, cost, tolerance)
-    if len(problem.details.courses):
-        cost = meet_limits(problem, rows, iterate, factors, cost, promising + spared, tolerance)
-        if cost == math.inf:
-            return math.inf, False
-        cost = try_without_pumps(problem, rows, iterate, factors, cost, cutoff, tolerance)
-    _note_avoidable(problem, leeway)
-    _report(problem, rows, iterate.amounts, shadows, flows)
-    return cost, _limits_passed_by(problem, rows) <= 10 * tolerance
-
-
-def compile_kernel(progress: Callable[[str], None] | None = None) -> None:
-    """Compile now, or load from the cache, by optimising a structure with nothing in it."""
-    tables = (np.zeros(0, kind) for kind in (SEGMENT, PROFILE, OPTION, UNIT, SIDE))
-    structure = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 4), np.int64), np.zeros((1, 2))
-    results = np.zeros(1), np.zeros((0, STATE_COLUMNS)), np.zeros(0), np.zeros(1, np.int64)
-    with announcing_compilation(progress):
-        optimise(*tables, *structure, *results, 1, 0.0, 0.0, 1.0, False)
+    entry, tables = _kernel.entry or compile_kernel(), addresses.words.buffer_info()[0]
+    integers = array("q", [len(ids), len(flows), len(outside), periods, relax, *ids, *priced, *pipework])
+    while True:
+        numbers = array(
+            "d", [*[0.0] * ANSWER_SIZE, *shadows, *state, *flows, *outside, cutoff, leeway, tolerance]
+        )
+        room, address = _kernel.room, _kernel.room_address
+        if not entry(tables, integers.buffer_info()[0], numbers.buffer_info()[0], address):
+            return numbers
+        _kernel.make_room(2 * len(room))

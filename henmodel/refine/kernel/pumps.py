@@ -20,10 +20,9 @@ from henmodel.refine.kernel.arrays import (
     Problem,
     Rows,
 )
-from henmodel.refine.kernel.jit import allocating, compiled, helper
-from henmodel.refine.kernel.options import try_options
-from henmodel.refine.kernel.qp import Factors
+from henmodel.refine.kernel.jit import compiled
 from henmodel.refine.kernel.sqp import Iterate, minimise
+from henmodel.refine.kernel.switching import try_options
 from henmodel.refine.kernel.trials import lower_ceilings, new_snapshot, recall_point, recall_rows, remember
 
 # The price of passing a limit starts at LIMIT_CAP quartered this often, and jumps to it from the last step.
@@ -33,14 +32,14 @@ MOST_SPARED = 0.35
 NO_EXCESS = 1e-7
 
 
-@helper
+@compiled
 def _excess_share(problem: Problem, course: int) -> float:
     details = problem.details
     typical_kpa = details.profiles[details.courses[course, OF_PROFILE]]["typical_kpa"]
     return float(details.ceilings[LEAST, details.courses[course, EXCESS]] / typical_kpa)
 
 
-@helper
+@compiled
 def pump_capital(problem: Problem, course: int, may_be_spared: bool) -> float:
     """The fixed cost of a course's pump, if it is bought and its excess is small, or else large."""
     details = problem.details
@@ -70,7 +69,7 @@ def choose_pumps(problem: Problem, mild: bool) -> bool:
     return changed
 
 
-@helper
+@compiled
 def drop_passed_by(problem: Problem, rows: Rows, holder: int) -> float:
     """The most by which a stream without a pump passes its limit in any period, as a share of it."""
     details, worst = problem.details, 0.0
@@ -81,12 +80,11 @@ def drop_passed_by(problem: Problem, rows: Rows, holder: int) -> float:
     return worst
 
 
-@allocating
+@compiled
 def meet_limits(
     problem: Problem,
     rows: Rows,
     iterate: Iterate,
-    factors: Factors,
     cost: float,
     cutoff: float,
     tolerance: float,
@@ -103,43 +101,38 @@ def meet_limits(
                 raised |= passed
         if not raised:
             return cost
-        if cost < cutoff:
-            cost = minimise(problem, rows, iterate, factors, math.inf, tolerance, 0.0)
-        else:
-            cost = math.inf
+        cost = minimise(problem, rows, iterate, math.inf, tolerance, 0.0) if cost < cutoff else math.inf
         if cost == math.inf:
             return cost
-        cost = try_options(problem, rows, iterate, factors, cost, tolerance)
+        cost = try_options(problem, rows, iterate, cost, math.inf, tolerance)
 
 
-@allocating
+@compiled
 def try_without_pumps(
     problem: Problem,
     rows: Rows,
     iterate: Iterate,
-    factors: Factors,
     cost: float,
     cutoff: float,
     tolerance: float,
 ) -> float:
-    courses, saved = problem.details.courses, new_snapshot(problem, rows)
+    courses, saved = problem.details.courses, new_snapshot(problem, rows, iterate)
     for course in range(len(courses)):
         price = problem.sums[0, 0] * pump_capital(problem, course, True)
         if price == 0 or cost - price > cutoff:
             continue
         remember(problem, rows, iterate, saved)
-        chosen = problem.chosen.copy()
         courses[course, PUMP] = MILDEST
         lower_ceilings(problem, rows, iterate)
-        trial = minimise(problem, rows, iterate, factors, math.inf, tolerance, 0.0)
+        trial = minimise(problem, rows, iterate, math.inf, tolerance, 0.0)
         if trial < math.inf:
-            trial = meet_limits(problem, rows, iterate, factors, trial, cost, tolerance)
+            trial = meet_limits(problem, rows, iterate, trial, cost, tolerance)
         if trial < cost and drop_passed_by(problem, rows, course) <= 10 * tolerance:
             cost = trial
             continue
         courses[course, PUMP] = BOUGHT
-        for unit in range(len(chosen)):
-            problem.chosen[unit] = chosen[unit]
+        for unit in range(len(problem.chosen)):
+            problem.chosen[unit] = saved.chosen[unit]
         recall_point(iterate, saved)
         recall_rows(problem, rows, iterate, saved)
     return cost

@@ -9,7 +9,7 @@ import math
 from typing import Any
 
 from henmodel.refine.kernel.arrays import DIFFERENCE, HYPOTENUSE, NEW_NEED, OWN_NEED, Floats
-from henmodel.refine.kernel.jit import compiled, helper
+from henmodel.refine.kernel.jit import compiled
 
 # A value, and its derivatives by the argument, the hypotenuse and the difference.
 Curve = tuple[float, float, float, float]
@@ -20,17 +20,20 @@ Smooth = tuple[float, float, float, float, float, float]
 FT_FLOOR, STEEPNESS = 0.7, 10.0
 
 
-@helper
+@compiled
 def _convert(share: float, known: float, other: float) -> Curve:
     """Solves `tanh(other * result / 2) / other = tanh(known * share / 2) / known`."""
-    tanh = math.tanh(known * share / 2)
-    reach = min(other / known * tanh, 1 - 1e-15)
-    result, by_share = 2 * math.atanh(reach) / other, (1 - tanh * tanh) / (1 - reach * reach)
-    stretched = 2 * reach / (other * (1 - reach * reach))
-    return result, by_share, (by_share * share - stretched) / known, (stretched - result) / other
+    # The maths library's exp and log are much faster than its tanh and atanh.
+    decay, per_known, per_other = math.exp(-known * share), 1 / known, 1 / other
+    tanh = (1 - decay) / (1 + decay)
+    reach = min(other * per_known * tanh, 1 - 1e-15)
+    steepening = 1 / (1 - reach * reach)
+    result, by_share = math.log((1 + reach) ** 2 * steepening) * per_other, (1 - tanh * tanh) * steepening
+    stretched = 2 * reach * steepening * per_other
+    return result, by_share, (by_share * share - stretched) * per_known, (stretched - result) * per_other
 
 
-@helper
+@compiled
 def _does(share: float, in_series: int, hypotenuse: float, difference: float) -> Curve:
     """The share of a job that a group with this share of its counter-current area does."""
     if in_series == 0 or share <= 0 or difference > hypotenuse * (1 - 1e-9):
@@ -39,21 +42,22 @@ def _does(share: float, in_series: int, hypotenuse: float, difference: float) ->
     return in_series * each, by_share, in_series * by_h, in_series * by_d
 
 
-@helper
+@compiled
 def _takes(done: float, in_series: int, hypotenuse: float, difference: float, min_ft: float) -> Curve:
     """The inverse of `_does`."""
     if in_series == 0 or done <= 0 or difference > hypotenuse * (1 - 1e-9):
         return done, 1.0, 0.0, 0.0
     most = 1 / (FT_FLOOR * min_ft)
-    reach, by_share, by_h, by_d = _does(most * done, in_series, hypotenuse, difference)
-    if reach < done:
-        by_done = most + STEEPNESS * (1 - most * by_share)
-        return most * done + STEEPNESS * (done - reach), by_done, -STEEPNESS * by_h, -STEEPNESS * by_d
     each, by_done, by_d, by_h = _convert(done / in_series, difference, hypotenuse)
-    return in_series * each, by_done, in_series * by_h, in_series * by_d
+    # Beyond what any area can do, `_convert` stops at a hypotenuse of about 35 for each shell.
+    if in_series * each <= most * done and each * hypotenuse < 30:
+        return in_series * each, by_done, in_series * by_h, in_series * by_d
+    reach, by_share, by_h, by_d = _does(most * done, in_series, hypotenuse, difference)
+    by_done = most + STEEPNESS * (1 - most * by_share)
+    return most * done + STEEPNESS * (done - reach), by_done, -STEEPNESS * by_h, -STEEPNESS * by_d
 
 
-@helper
+@compiled
 def share_done(needs: Floats, job: int, unit: Any, option: Any, area_m2: float, own_only: bool) -> Smooth:
     own_need, new_need = needs[job, OWN_NEED], needs[job, NEW_NEED]
     h, d = needs[job, HYPOTENUSE], needs[job, DIFFERENCE]
@@ -67,7 +71,7 @@ def share_done(needs: Floats, job: int, unit: Any, option: Any, area_m2: float, 
     return done + more, by_own_need, by_new_need, by_h + more_by_h, by_d + more_by_d, by_new / new_need
 
 
-@helper
+@compiled
 def area_needed(needs: Floats, job: int, unit: Any, option: Any) -> Smooth:
     own_need, new_need = needs[job, OWN_NEED], needs[job, NEW_NEED]
     h, d = needs[job, HYPOTENUSE], needs[job, DIFFERENCE]
@@ -87,7 +91,7 @@ def area_needed(needs: Floats, job: int, unit: Any, option: Any) -> Smooth:
     )
 
 
-@helper
+@compiled
 def _ft(share: float, in_series: int, hypotenuse: float, difference: float) -> Curve:
     done, by_share, by_h, by_d = _does(share, in_series, hypotenuse, difference)
     return done / share, (by_share - done / share) / share, by_h / share, by_d / share
@@ -111,7 +115,24 @@ def _used_part(
     return used
 
 
-@helper
+@compiled
+def ft_is_ample(needs: Floats, job: int, unit: Any, option: Any, area_m2: float) -> bool:
+    """A quick test that suffices: a shell's F is at least `1 - (h x)^2 / 12`."""
+    own, new = (
+        (1.0, 0.0)
+        if option["sizes_own"]
+        else (option["from_m2"] / needs[job, OWN_NEED], (area_m2 - option["from_m2"]) / needs[job, NEW_NEED])
+    )
+    min_ft = max(unit["own_min_ft"], unit["new_min_ft"])
+    most = math.sqrt(12 * (1 - min_ft)) * min_ft * (own + new) / needs[job, HYPOTENUSE]
+    return bool(
+        new >= 0
+        and own < most * max(unit["own_in_series"], 1)
+        and new < most * max(option["new_in_series"], 1)
+    )
+
+
+@compiled
 def ft_shortfalls(needs: Floats, job: int, unit: Any, option: Any, area_m2: float) -> tuple[Smooth, Smooth]:
     """How far F of its own and of its new shells falls short, with areas scaled to just do the job."""
     own_need, new_need = needs[job, OWN_NEED], needs[job, NEW_NEED]

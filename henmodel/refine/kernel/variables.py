@@ -5,6 +5,7 @@ import numpy as np
 from henmodel.refine.kernel.arrays import (
     CARRIES,
     DUTY,
+    LANES,
     NO_UNIT,
     NONE,
     ON_SIDE,
@@ -15,8 +16,9 @@ from henmodel.refine.kernel.arrays import (
     Ints,
     Records,
 )
-from henmodel.refine.kernel.jit import allocating, compiled
-from henmodel.refine.kernel.qp import add_scaled
+from henmodel.refine.kernel.jit import compiled
+from henmodel.refine.kernel.memory import zeros
+from henmodel.refine.kernel.vectors import add_scaled, padded
 
 BALANCE_TOLERANCE = 1e-6
 TYPICAL_FLOW = 0.3
@@ -55,19 +57,19 @@ def link_edges(
     return offset
 
 
-@allocating
+@compiled
 def balance_duties(
     profiles: Records, sides: Records, edges: Ints, state: Floats
 ) -> tuple[Floats, Ints, bool]:
     """Eliminate the heat balances, one for each stream in each zone and period. A soft stream has none.
 
-    Gives the reduced balances with the heat last; each unit's pivot row, -1 if its duty is free or -2 if
-    it is held by a stream that is not in `edges`; and whether the balances can be met at all.
+    Gives the reduced balances, with the heat after the duties; each unit's pivot row, -1 if its duty is free
+    or -2 if it is held by a stream that is not in `edges`; and whether the balances can be met at all.
     """
     count = len(state)
-    balances = np.zeros((len(edges), count + 1))
-    pivots = np.zeros(count, np.int64)
-    owners = np.zeros(len(edges), np.int64)
+    balances = zeros((len(edges), padded(count + 1)), np.float64)
+    pivots = zeros(count, np.int64)
+    owners = zeros(len(edges), np.int64)
     for edge in range(len(edges)):
         unit = edges[edge, CARRIES]
         if unit != NO_UNIT:
@@ -106,14 +108,14 @@ def balance_duties(
             continue
         pivots[pivot] = row
         for other in range(len(edges)):
-            if other != row:
+            if other != row and balances[other, pivot] != 0:
                 add_scaled(
                     balances, other, -balances[other, pivot] / balances[row, pivot], balances, row, count + 1
                 )
     return balances, pivots, True
 
 
-@allocating
+@compiled
 def free_variables(
     units: Records,
     edges: Ints,
@@ -134,8 +136,8 @@ def free_variables(
         n += pivots[unit] == -1
     for edge in range(1, len(edges)):
         n += edges[edge, SOURCE] == edges[edge - 1, SOURCE]
-    base, basis, affected_kw = np.zeros(count + len(edges)), np.zeros((count + len(edges), n)), np.zeros(n)
-    variable = ceilings
+    affected_kw, variable, n = zeros(n, np.float64), ceilings, padded(n)
+    base, basis = zeros(count + len(edges), np.float64), zeros((count + len(edges), n), np.float64)
     for unit in range(count):
         if pivots[unit] == -1:
             basis[unit, variable] = affected_kw[variable] = units[unit]["typical_duty_kw"]
@@ -151,7 +153,7 @@ def free_variables(
                     base[unit] += factor * state[other, DUTY]
                     add_scaled(basis, unit, factor, basis, other, n)
 
-    arriving, leaving = np.zeros((nodes, n + 1)), np.zeros(nodes)
+    arriving, leaving = zeros((nodes, n + LANES), np.float64), zeros(nodes, np.float64)
     for edge in range(len(edges)):
         leaving[edges[edge, SOURCE]] += flows[edge]
     for edge in range(len(edges)):
