@@ -107,7 +107,7 @@ class Catalogue:
             self._min_flows[pipe.stream] = min(self._min_flows[pipe.stream], pipe.fraction)
         self.units: list[Unit] = []
         self.unit_table, self.side_table, self.options = (np.zeros(0, kind) for kind in (UNIT, SIDE, OPTION))
-        self._option_count = 0
+        self.all_plain, self._option_count = True, 0
         self._ids: dict[tuple[Place, str | None, int, bool], int] = {}
 
     @property
@@ -243,6 +243,7 @@ class Catalogue:
 
         resistance = sum(max(self.profiles[side].resistances_m2k_kw) for side in place[:2])
         plain, min_ft = self._has_plain_jobs(unit), baseline.case.settings.limits.min_ft
+        self.all_plain &= plain
         up_to_m2 = most_kw * resistance / approach_k
         options = self._add_options(
             unit, up_to_m2 if plain else 2 * max(up_to_m2, terms.usable_m2), all(duties_kw)

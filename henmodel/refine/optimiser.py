@@ -20,6 +20,7 @@ from henmodel.refine.kernel.arrays import (
     LIMIT_CAP,
     NO_UNIT,
     STATE_COLUMNS,
+    VARIABLES,
     WITHIN_LIMITS,
 )
 from henmodel.refine.kernel.optimise import Addresses, Question, optimise
@@ -114,7 +115,8 @@ class Optimiser:
         answer = optimise(self._addresses, question)
         # Fitted to run times, in units of the time that it takes to draw a move.
         jobs = len(ids) * self._periods
-        self.work += 0.5 + answer[ITERATIONS] * (jobs / 80 + (len(flows) - jobs) ** 2 / 2000)
+        per_iteration = jobs * (0.008 if catalogue.all_plain else 0.018) + answer[VARIABLES] ** 2 / 6000
+        self.work += 1.0 + jobs / 20 + (answer[ITERATIONS] + 1.5) * per_iteration
         if not math.isfinite(answer[COST]):
             return None
         numbers, first = answer.tolist(), ANSWER_SIZE + len(shadows)

@@ -37,6 +37,7 @@ COSTS = {"area_exponent": 0.8, "reduced_area_per_m2": 7, "inserts_per_m2": 9, "b
 LIMITS = {"add_fraction": 0.2, "shells": 3, "shell_area_m2": 40, "budget": 1e5, "min_investment": 10}
 REAL = {
     "exchanger_type": "shell_and_tube",
+    "limits.min_ft": 0.97,
     "film_exponent": {"C": 0.8, "H": 0.55},
     "shell_dp_kpa": {"C": 30, "H": 20},
     "inserts": {"h_factor": 1.4, "dp_factor": 3},

@@ -5,24 +5,11 @@ from dataclasses import replace
 import pytest
 
 from henmodel.case.network import Exchanger, Network, Pipe
-from henmodel.network.assessment import assess
-from henmodel.network.baseline import Baseline
-from henmodel.network.economics import objective_weights
-from henmodel.refine.optimiser import Goal
-from henmodel.refine.refiner import refine
 from tests.plants import network, plant, stream
-from tests.refine.solving import best, duties_kw, pair
+from tests.refine.solving import best, duties_kw, pair, refined
 
 CHEAP = {"new_unit": 100, "new_area_per_m2": 0.01}
 RECOVERING = network([("E", "H", "C", 100), ("F", "HU", "C", 1500), ("K", "H", "CU", 1500)], H="E K", C="E F")
-
-
-def refined(case, start):
-    baseline = Baseline(case)
-    [found] = refine(baseline, Goal(objective_weights(case)), [start])
-    assessed = assess(baseline, found)
-    assert assessed.faults == ()
-    return assessed
 
 
 @pytest.mark.parametrize(("overshoot_k", "hot_flow"), [(0, 0.5), (20, 0.4)])

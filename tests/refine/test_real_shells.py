@@ -25,7 +25,7 @@ def test_f_limits_what_each_shell_recovers_and_so_sets_their_number(new_shell, s
     ideal = plant([stream("H", 200, 40, 10), stream("C", 40, 200, 10)], costs=costs, limits={"new_splits": 0})
     assert duties_kw(best(ideal))["H", "C"] == pytest.approx(1500)
 
-    one = brentq(lambda p: F_LMTD_Fakheri(200, 200 - 160 * p, 40, 40 + 160 * p, 1) - 0.75, 0.1, 0.58)
+    one = brentq(lambda p: F_LMTD_Fakheri(1, 1 - p, 0, 1 - (1 - p), 1) - 0.75, 0.1, 0.57)
     effectiveness = shells * one / (1 + (shells - 1) * one)
     real = best(with_settings(ideal, {"exchanger_type": "shell_and_tube"}))
     [work] = [real.work[e.name] for e in real.network.exchangers if e.match == ("H", "C")]
