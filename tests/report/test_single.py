@@ -53,8 +53,8 @@ def test_a_data_sheet_has_what_a_vendor_needs():
     (sheet,) = gather(result_of(case, recovering(500))).data_sheets
     # R = 1 and P = 1/3 give F = 0.9568, so 500 kW across 100 K take 5.23 m2.
     assert {label: cell.text for label, cell in sheet.hardware} == {
-        "Type": "1-2 shells in series",
-        "Shells": "1",
+        "Type": "shell and tube (1-2)",
+        "Shells in series": "1",
         "Area (m²)": "5.2",
         "Cost ($)": "1,523",
     }

@@ -41,7 +41,7 @@ def _most_saving(case: Case, ceiling: np.ndarray, capital: np.ndarray) -> np.nda
     """The utility saving at which a network of that capital would reach the ceiling of the objective."""
     settings = case.settings
     if settings.objective == "npv" and not settings.yearly_prices:
-        return (ceiling + capital) / sum(discounts(case))
+        return np.asarray((ceiling + capital) / sum(discounts(case)))
     return {
         "utility_saving": ceiling,
         **dict.fromkeys(("net_saving", "total_annual_cost"), ceiling + capital / capital_years(case)),

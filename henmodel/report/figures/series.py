@@ -1,6 +1,6 @@
 """Which scenarios a chart against investment may join with one line."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
@@ -10,14 +10,15 @@ from henmodel.report.style import PALE
 from henmodel.report.view import View
 
 BUDGET, RELOCATIONS = "limits.budget", "limits.relocations"
-DASHES = ("-", "--", ":", "-.")
+Dashes = Literal["", "-", "--", ":", "-."]
+DASHES: tuple[Dashes, ...] = ("-", "--", ":", "-.")
 
 
 class Series(NamedTuple):
     label: str
     rows: pd.DataFrame
     style: dict[str, Any]
-    dashes: str = "-"
+    dashes: Dashes = "-"
 
 
 def undominated(rows: pd.DataFrame) -> pd.DataFrame:

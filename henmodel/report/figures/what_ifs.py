@@ -34,4 +34,5 @@ def what_if_charts(view: View) -> Iterator[Chart]:
     canvas.add_legend(figure, entries)
     caption = "Each design's hardware and branch flows are kept, and its duties follow by simulation."
     caption += " The saving is against today's network under the same conditions." * view.info.is_retrofit
+    caption += " The heat by which a target is missed is charged at a utility's price." * bool(len(short))
     yield Chart("what_ifs", "Frontier designs if the plant runs differently", caption, figure)

@@ -24,7 +24,7 @@ from henmodel.report.tables.cells import (
 from henmodel.report.tables.network import ordered_work
 from henmodel.results.result import Result
 
-TYPES = {"counter_current": "counter-current", "shell_and_tube": "1-2 shells in series"}
+TYPES = {"counter_current": "counter-current", "shell_and_tube": "shell and tube (1-2)"}
 PHASE_CHANGE_K, SPARE_SHARE = 1e-6, 0.005
 
 
@@ -44,7 +44,7 @@ def _hardware(row: Any, show: Notation) -> Iterator[tuple[str, Cell]]:
 
     is_new = row.area_action == "new"
     yield "Type", Cell(TYPES[row.type])
-    yield "Shells", quantity(row.shells, COUNT)
+    yield "Shells in series", quantity(row.shells, COUNT)
     if not is_new:
         yield "Of which new", quantity(row.new_shells, COUNT)
         yield measured("Area today", row.area_before_m2, show.area)

@@ -52,7 +52,7 @@ def ordered_work(result: Result, projects: Sequence[Project] = ()) -> pd.DataFra
     work = work_rows(result)
     ranks = list(map(rank, work["item"], work["hot"]))
     names = dict(enumerate(project.name for project in projects if len(projects) > 1))
-    work = work.assign(rank=ranks, project=list(map(names.get, ranks)))
+    work = work.assign(rank=ranks, project=[names.get(k) for k in ranks])
     return work.sort_values(["rank", "capital"], ascending=[True, False], kind="stable")
 
 
@@ -107,7 +107,8 @@ def _hardware(result: Result, rows: pd.DataFrame) -> list[Column]:
     if is_multipass.any():
         least = f"F (least {result.case.settings.limits.min_ft:g})"
         columns += [Column(least, column.cells) for column in known(rows, show, "ft")]
-    return columns + known(rows, show, *DROPS) * bool(rows[list(DROPS)].gt(0).any(axis=None))
+    drops = rows[list(DROPS)]
+    return columns + known(drops.where(drops > 0), show, *DROPS)
 
 
 def exchanger_table(result: Result) -> Table:
@@ -121,8 +122,6 @@ def exchanger_table(result: Result) -> Table:
             _services(rows),
             *known(rows, show, "duty_before_kw", "duty_kw", "area_m2", *ENDS),
             *_hardware(result, rows),
-            prose("On the hot stream", rows["hot_place"]),
-            prose("On the cold stream", rows["cold_place"]),
         ]
     )
 

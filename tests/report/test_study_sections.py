@@ -1,4 +1,4 @@
-"""What a study's report says is proved, which scenarios it joins, and what survives other conditions."""
+"""A study's report on ceilings, relocation limits, what-ifs, periods and units."""
 
 import math
 from dataclasses import replace
@@ -9,13 +9,16 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from henmodel.network.solution import CeilingFigures
+from henmodel.case.network import Network
+from henmodel.network.assessment import assess
+from henmodel.network.baseline import Baseline
+from henmodel.network.solution import CeilingFigures, Solution
 from henmodel.report.build import gather
 from henmodel.report.figures.ceiling import ceiling_band
 from henmodel.report.page import render_page
 from henmodel.report.tables.study import scenario_table, what_if_table
 from henmodel.report.workbook import render_workbook
-from tests.report.studies import best_candidates, make_study
+from tests.report.studies import BOLD, best_candidates, make_study, recovering
 from tests.report.test_charts import lines, look, words
 from tests.report.test_single import read
 
@@ -75,6 +78,22 @@ def test_what_ifs_show_the_saving_that_survives_and_what_falls_short(tmp_path):
     assert {"cheap <steam>", "misses a target, or lacks area or capacity"} <= set(words(figures["what_ifs"]))
     assert "saves $49.5k a year" in dict(contents.recommendation.points)["What if: cheap <steam>"]
     assert "<steam>" not in render_page(contents, [])
+
+
+def test_a_study_shows_each_design_period_by_period(tmp_path):
+    def solve(case, progress):
+        design = Network.over({"summer": recovering(500), "winter": recovering(800)})
+        return Solution("solved", (assess(Baseline(case), design),))
+
+    periods = {"summer": {"weight": 0.5}, "winter": {"weight": 0.5}}
+    grid = {"periods.winter.prices.HU": [100, 200]}
+    contents, figures = look(tmp_path, solve=solve, set={"periods": periods}, grid=grid)
+    page = render_page(contents, [])
+    assert "After the work, period winter" in page and "Which period sizes each exchanger" in page
+    assert {"composite_curves", "composite_curves_2"} <= set(figures)
+    sheet = pd.read_excel(BytesIO(render_workbook(contents)), "Periods", engine="openpyxl")
+    duties = sheet[sheet["exchanger"] == BOLD].groupby("period")["duty_kw"].first()
+    assert duties.to_dict() == {"summer": 500, "winter": 800}
 
 
 def test_a_studys_figures_and_workbook_take_the_readers_units_and_its_tables_stay_si(tmp_path):
