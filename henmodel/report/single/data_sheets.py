@@ -112,7 +112,7 @@ def data_sheets(result: Result, projects: Sequence[Project]) -> list[DataSheet]:
         name = item["item"]
         if jobs := {period: units[name] for period, units in working.items() if name in units}:
             service = f"{item['hot']} / {item['cold']}"
-            service += "" if text.is_missing(item["project"]) else f", in {item['project']}"
+            service += f", in {item['project']}" * bool(item["project"])
             work, hardware = text.capitalised(item["description"]), tuple(_hardware(rows[name], show))
             sheets.append(DataSheet(name, service, work, hardware, _process(jobs, show)))
     return sheets

@@ -52,7 +52,7 @@ def ordered_work(result: Result, projects: Sequence[Project] = ()) -> pd.DataFra
     work = work_rows(result)
     ranks = list(map(rank, work["item"], work["hot"]))
     names = dict(enumerate(project.name for project in projects if len(projects) > 1))
-    work = work.assign(rank=ranks, project=[names.get(k) for k in ranks])
+    work = work.assign(rank=ranks, project=[names.get(k, "") for k in ranks])
     return work.sort_values(["rank", "capital"], ascending=[True, False], kind="stable")
 
 
