@@ -18,6 +18,7 @@ from henmodel.inputs.conditions import fouled
 from henmodel.inputs.plant.exchangers import HARDWARE_COLUMNS
 from henmodel.inputs.settings.periods import shares
 from henmodel.inputs.yaml_text import dump_yaml
+from henmodel.network.baseline import Baseline
 from henmodel.network.hydraulics import streams_with_drops
 from henmodel.network.rating import rate
 
@@ -190,11 +191,12 @@ def csv_text(records: list[Record]) -> str:
 
 def with_stated_areas(case: Case) -> Case:
     """A heater or cooler that was turned down keeps its area, which its duty no longer shows."""
-
-    def stated(own: Hardware) -> Hardware:
-        return own if own.area_m2 else replace(own, area_m2=own.original_area_m2, original_area_m2=None)
-
-    return replace(case, hardware={name: stated(own) for name, own in case.hardware.items()})
+    hardware = dict(case.hardware)
+    for name, existing in Baseline(case).existing.items():
+        own = hardware[name]
+        if own.area_m2 is None and math.isclose(own.original_area_m2 or 0.0, existing.usable_m2):
+            hardware[name] = replace(own, area_m2=own.original_area_m2, original_area_m2=None)
+    return replace(case, hardware=hardware)
 
 
 def _own_fouling(case: Case, period: Period) -> Mapping[str, float]:

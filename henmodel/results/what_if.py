@@ -22,13 +22,13 @@ _OF_DESIGN_ONLY = (
 )
 
 
-def _warned(case: Case, overrides: Mapping[str, Any]) -> Case:
+def _warned(case: Case, overrides: Mapping[str, Any], fixed: tuple[str, ...] = ()) -> Case:
     """Of the limits and costs, a simulation reads only those of pressure, and what fixes the shells."""
 
     def is_idle(key: str) -> bool:
         is_read = any(word in str(key) for word in ("pressure_drop", "pump", "min_ft", "overshoot"))
         is_term = first_key(key) in ("limits", "costs") and not isinstance(overrides[key], Mapping)
-        return first_key(key) in _OF_DESIGN_ONLY or (is_term and not is_read)
+        return first_key(key) in (*_OF_DESIGN_ONLY, *fixed) or (is_term and not is_read)
 
     idle = [f"{key}: {NO_EFFECT} on a simulation, which builds nothing" for key in filter(is_idle, overrides)]
     return replace(case, warnings=(*case.warnings, *idle))
@@ -42,7 +42,7 @@ def _of_design(result: Result, overrides: Mapping[str, Any]) -> Result:
         result.case, {**{k: v for k, v in overrides.items() if k not in idle}, "turnarounds": []}
     )
     pumps_kpa = upgraded_pumps_kpa(result.case, result.assessment) if result.assessment else {}
-    case = _warned(on_network_of(scenario, built, pumps_kpa), overrides)
+    case = _warned(on_network_of(scenario, built, pumps_kpa), overrides, ("exchanger_type", "existing_area"))
     own = {"out_of_service": with_settings(built, idle).settings.out_of_service}
     return simulate_to_result(
         built, replace(case, settings=case.settings.model_copy(update=own)), is_design=True
