@@ -48,12 +48,6 @@ def test_a_result_is_valid_within_the_targets_and_no_worse_than_today(streams, s
     assert budget is None or result.figures.capital <= budget
 
 
-def test_the_same_seed_gives_the_same_network_on_one_or_two_threads():
-    case = with_settings(generate_plant(4, 1), {"solver.effort": "quick", "intervals": 12})
-    one, two = (solve_case(with_settings(case, {"solver.threads": n})).networks[0].network for n in (1, 2))
-    assert one == two != case.today
-
-
 def test_a_plant_too_large_for_one_milp_is_improved_through_windows():
     case = generate_plant(18, 1)
     solver = case.settings.solver.model_copy(update={"effort": "quick"})

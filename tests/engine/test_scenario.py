@@ -1,0 +1,97 @@
+"""How the engine joins its parts, on the plant of `test_settings`, whose best net saving is 59,200 $/yr."""
+
+import os
+import signal
+from dataclasses import replace
+
+import psutil
+import pytest
+
+from benchmarks.plants import generate_plant
+from henmodel.engine.scenario import solve_case
+from henmodel.engine.workers import Workers
+from henmodel.errors import HenmodelError
+from henmodel.inputs.load import with_settings
+from henmodel.network.baseline import Baseline
+from henmodel.network.economics import objective_weights
+from henmodel.refine.optimiser import Goal
+from henmodel.refine.search import Walk, search
+from tests.engine.test_settings import BASIC
+from tests.plants import network
+
+QUICK = {"solver.effort": "quick", "intervals": 12}
+
+
+def basic(overrides=None):
+    return with_settings(BASIC, QUICK | (overrides or {}))
+
+
+def workers_alive():
+    children = psutil.Process().children()
+    return [child for child in children if "popen_loky" in " ".join(child.cmdline())]
+
+
+@pytest.fixture
+def failing_milp(monkeypatch):
+    def fail(*_):
+        raise HenmodelError("solver 'other' failed")
+
+    monkeypatch.setattr("henmodel.milp.propose.propose", fail)
+
+
+def test_a_failing_milp_loses_no_network(failing_milp):
+    solution = solve_case(basic())
+    assert solution.networks[0].figures.net_saving == pytest.approx(59_200)
+    assert "solver 'other' failed" in solution.message
+
+
+def test_a_failing_milp_is_not_passed_off_as_nothing_to_gain(failing_milp):
+    with pytest.raises(HenmodelError, match="failed"):
+        solve_case(basic({"solver.local_search": False}))
+
+
+def test_a_start_that_breaks_the_budget_stands_in_for_the_milp(failing_milp):
+    """5 m2 carry 500 kW. The other start is of another plant."""
+    rows = [("N", "H", "C", 900), ("K", "H", "CU", 100), ("F", "HU", "C", 100)]
+    starts = [network(rows, H="N K", C="N F"), generate_plant(2, 0).today]
+    solution = solve_case(basic({"limits.budget": 1000 + 13_200 * 5}), starts=starts)
+    assert solution.networks[0].figures.utility_saving == pytest.approx(110 * 500, rel=1e-4)
+    assert solution.message == ""
+
+
+def test_walks_that_agree_end_the_search():
+    lines = []
+    solve_case(basic({"solver.effort": "default"}), lines.append)
+    assert any("round 1" in line for line in lines)
+    assert not any("round 2" in line for line in lines)
+
+
+@pytest.mark.parametrize(("ceiling", "words"), [(False, "not proved"), (True, "relaxation proves")])
+def test_only_the_relaxation_proves_infeasibility(ceiling, words):
+    solution = solve_case(basic({"required": [["H", "C"]], "limits.budget": 500, "solver.ceiling": ceiling}))
+    assert (solution.status, solution.ceiling.proves_infeasible) == ("infeasible", ceiling)
+    assert words in solution.message
+
+
+def test_the_ceiling_and_its_gap_are_those_of_the_reported_network():
+    solution = solve_case(basic({"solver.ceiling": True}))
+    assert 59_200 <= solution.ceiling.value < 1.1 * 59_200
+    assert solution.ceiling.gap == pytest.approx(solution.ceiling.value / 59_200 - 1, abs=0.005)
+
+
+def test_two_threads_give_the_network_of_one_and_leave_no_worker():
+    case, busy = with_settings(generate_plant(4, 1), QUICK), []
+    two = solve_case(with_settings(case, {"solver.threads": 2}), lambda _: busy.extend(workers_alive()))
+    assert two.networks[0].network == solve_case(case).networks[0].network != case.today
+    assert busy
+    assert not workers_alive()
+
+
+def test_the_walks_of_a_killed_worker_are_taken_by_the_solve_itself():
+    baseline, goal = Baseline(BASIC), Goal(objective_weights(BASIC))
+    walks = [replace(Walk((BASIC.today,), 0, 100, 0.1, 1), seed=seed) for seed in range(2)]
+    with Workers(2) as workers:
+        while not (alive := workers_alive()):
+            pass
+        os.kill(alive[0].pid, signal.SIGKILL)
+        assert list(workers.search(baseline, goal, walks)) == [search(baseline, goal, walk) for walk in walks]
