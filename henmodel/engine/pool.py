@@ -29,7 +29,7 @@ class Pool:
         if self.baseline.case.settings.objective == "roi":
             gains = assessment.figures.utility_saving > NEGLIGIBLE_GAIN * abs(self.baseline.utility_cost)
             return -assessment.merit if gains or self.is_today(assessment) else 1 + abs(assessment.merit)
-        cost = self._weights.cost(assessment.figures.capital, assessment.loads_kw)
+        cost = assessment.cost(self._weights)
         return cost - NEGLIGIBLE_GAIN * abs(cost) * self.is_today(assessment)
 
     def add(self, networks: Iterable[Network]) -> list[Assessment]:

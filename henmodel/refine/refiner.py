@@ -153,6 +153,10 @@ class Refiner:
             if best is None or latest is None or (latest := self.again(latest)) is None:
                 break
             best = min(best, latest, key=lambda each: each.cost)
+        # The relaxation forgets which options the network had, and may not find its way back to them.
+        if best is not None and best.states.keys() == candidate.states.keys():
+            as_it_was = self.again(candidate, final=True)
+            best = as_it_was if as_it_was is not None and as_it_was.cost < best.cost else best
         return best or candidate
 
     def polish(self, candidate: Candidate) -> Candidate:

@@ -1,5 +1,6 @@
 """The compiled refinement against SciPy and against the exact rating, which share none of its code."""
 
+import math
 from random import Random
 
 import pytest
@@ -15,10 +16,10 @@ from henmodel.network.baseline import Baseline
 from henmodel.network.economics import objective_weights
 from henmodel.network.rating import rate
 from henmodel.network.succession import case_after
-from henmodel.refine.candidate import from_network, to_network
-from henmodel.refine.draft import Draft
+from henmodel.refine.candidate import fresh_state, from_network, to_network
 from henmodel.refine.moves import Moves
 from henmodel.refine.optimiser import Goal
+from henmodel.refine.piping import chain
 from henmodel.refine.refiner import Refiner, refine
 from tests.plants import CASES, plant, stream
 
@@ -100,10 +101,10 @@ def test_every_design_on_a_random_walk_costs_what_the_exact_rating_says(case):
     refiner = Refiner(baseline, Goal(weights), rng)
     moves, design, checked = list(Moves(refiner.structure).weighted), refiner.adopt(case.today), 0
     for _ in range(1500):
-        draft = Draft(design, refiner.structure, rng)
-        if not rng.choice(moves)(draft) or (rng.random() < 0.3 and not refiner.reassign(design, draft)):
+        edit = refiner.edit(design)
+        if not rng.choice(moves)(edit) or (rng.random() < 0.3 and not refiner.reassign(design, edit)):
             continue
-        neighbour = refiner.settle(design, draft, 1.02 * design.cost)
+        neighbour = refiner.settle(design, edit, 1.02 * design.cost)
         if neighbour is not None and neighbour.within_limits:
             design, checked = neighbour, checked + 1
             result = assess(baseline, to_network(refiner.catalogue, design))
@@ -112,6 +113,21 @@ def test_every_design_on_a_random_walk_costs_what_the_exact_rating_says(case):
                 design.cost, rel=5e-3
             )
     assert checked > 50
+
+
+def test_a_stream_whose_exchanger_is_put_back_with_another_duty_is_balanced_again():
+    """Its pipework is as it was, and the move's other change lies elsewhere in the plant."""
+    case = with_settings(generate_plant(40, 1), FREE)
+    baseline = Baseline(case)
+    refiner = Refiner(baseline, Goal(objective_weights(case)), Random(0))
+    design = refiner.adopt(case.today)
+    for piping in design.pipings[1:8]:
+        edit, unit = refiner.edit(design), piping.units[-1]
+        edit.pipings[piping.stream] = chain(piping.stream, piping.units)
+        edit.states[unit] = fresh_state(1.0)
+        edit.refit({design.pipings[0].units[-1]: None})
+        settled = refiner.settle(design, edit, math.inf)
+        assert rate(case, to_network(refiner.catalogue, settled)).faults == ()
 
 
 @pytest.mark.parametrize("name", ["four_stream_new", "five_stream"])
