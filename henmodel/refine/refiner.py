@@ -19,6 +19,8 @@ from henmodel.refine.structure import Structure
 import os
 P=lambda k,d:float(os.environ.get('H_'+k,d))
 MOST_OPEN_STREAMS = P('OPEN',14)
+# With so few units, most streams have no heater or cooler, and a change of duty runs through the whole plant.
+MOST_UNITS_WITHOUT_WINDOW = 36
 MOST_REMEMBERED = 500_000
 # A structure's optimum is local, so one that was too dear gets another start now and then.
 SECOND_CHANCE = 0.05
@@ -58,16 +60,17 @@ class Refiner:
 
     def _open_streams(self, before: Candidate, edit: Edit) -> list[int] | None:
         """The streams that changed, and the nearest of those that exchange heat with them."""
-        small = len(edit.pipings) <= MOST_OPEN_STREAMS
+        small = len(edit.pipings) <= MOST_OPEN_STREAMS or len(edit.states) <= MOST_UNITS_WITHOUT_WINDOW
         if self._window is None and (before.cost == math.inf or (small and any(before.shadows))):
             return None
+        most = len(edit.pipings) if small and self._window is None else MOST_OPEN_STREAMS
         streams = list(dict.fromkeys(edit.touched_streams() + (self._window or edit.resized)))
         for stream in streams:
-            if len(streams) >= MOST_OPEN_STREAMS:
+            if len(streams) >= most:
                 break
             for unit in edit.pipings[stream].units:
                 for other in edit.units[unit].streams:
-                    if other not in streams and len(streams) < MOST_OPEN_STREAMS:
+                    if other not in streams and len(streams) < most:
                         streams.append(other)
         return streams if 0 < len(streams) < len(edit.pipings) else None
 
