@@ -9,6 +9,9 @@ from henmodel.refine.refiner import P
 # Beyond this many streams, a MILP that lays pipes opens only a window of the plant.
 MOST_STREAMS_IN_MILP = 14
 STREAMS_IN_WINDOW = 8
+# One that only chooses matches takes the whole plant up to this size, on a coarse grid.
+MOST_STREAMS_IN_COARSE_MILP = 48
+COARSE_INTERVALS_PER_STREAM = 3
 
 # The node limit of each MILP, and the local search's work as a multiple of the default.
 _LEVELS = {"quick": ((1,), 0.2), "default": ((20, 20), 1.0), "thorough": ((20, 20, 20, 200), 8.0)}
@@ -34,6 +37,8 @@ class Effort:
     """If not, the MILP only chooses matches: its pipework seldom beats that of a searched network."""
     rounds: tuple[Round, ...]
     """Of the local search in each pass."""
+    is_large: bool
+    """Too large for the MILP to lay all its pipes at once."""
 
 
 def _rounds(case: Case, work: float) -> tuple[Round, ...]:
@@ -48,14 +53,15 @@ def _rounds(case: Case, work: float) -> tuple[Round, ...]:
 def plan_effort(case: Case, warm: bool = False) -> Effort:
     streams, solver = len(case.streams), case.settings.solver
     node_limits, multiple = _LEVELS[solver.effort]
-    windows = 0 if streams <= MOST_STREAMS_IN_MILP else max(1, streams // (16 if multiple < 1 else 8))
+    is_large = streams > MOST_STREAMS_IN_MILP
+    windows = max(1, streams // (16 if multiple < 1 else 8)) if is_large else 0
     if windows:
         node_limits = (1,) * len(node_limits)
     if not solver.local_search:
-        return Effort(node_limits, windows, True, ())
+        return Effort(node_limits, windows, True, (), is_large)
     work = multiple * min(100.0 * streams**3, 600.0 * streams**2, 3e5 + 6000.0 * streams) * P("WORK", 1)
     # Zones need more exchangers on the same streams.
     work *= (1 if case.settings.zones == "one" else 2) * (WARM_SHARE if warm else 1)
     if multiple > 1:
-        return Effort(node_limits, windows, True, _rounds(case, work / len(node_limits)))
-    return Effort(node_limits[:1], min(windows, int(P("WINDOWS", 1))), False, _rounds(case, work))
+        return Effort(node_limits, windows, True, _rounds(case, work / len(node_limits)), is_large)
+    return Effort(node_limits[:1], int(streams > MOST_STREAMS_IN_COARSE_MILP), False, _rounds(case, work), is_large)

@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 
 from henmodel.case.network import Network
-from henmodel.engine.effort import STREAMS_IN_WINDOW
+from henmodel.engine.effort import COARSE_INTERVALS_PER_STREAM, MOST_STREAMS_IN_MILP, STREAMS_IN_WINDOW
 from henmodel.engine.reoptimise import current_goal, refine_into
 from henmodel.engine.starts import choose_window
 from henmodel.engine.state import SolveState
@@ -52,15 +52,19 @@ class Proposer:
         window = None
         if windowed and start is not None:
             window = choose_window(state.case, start, STREAMS_IN_WINDOW, state.rng)
+        streams, intervals = len(state.case.streams), state.case.settings.intervals
+        if is_coarse := window is None and not lay_pipes and streams > MOST_STREAMS_IN_MILP:
+            intervals = max(intervals, COARSE_INTERVALS_PER_STREAM * streams)
         request = Request(
             goal.weights,
-            state.case.settings.intervals,
+            intervals,
             start=start,
             open_streams=window,
             min_capital=goal.min_capital,
             exclude=exclude,
             node_limit=node_limit,
             lay_pipes=lay_pipes,
+            shortlist=1 if is_coarse else None,
             seed=state.new_seed(),
         )
         try:
@@ -70,6 +74,7 @@ class Proposer:
         except HenmodelError as failure:
             self.failure = failure
             return []
+        self.failure = self.failure or proposal.failure
         if not exclude:
             self.infeasible = proposal.outcome == "infeasible"
             if math.isnan(self.figures.objective) or not math.isnan(proposal.figures.objective):

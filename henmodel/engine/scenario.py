@@ -39,7 +39,7 @@ class _Scenario:
         return [best.network for best in self.pool.best(count)]
 
     def _propose(self, node_limit: int, lay_pipes: bool) -> list[Network]:
-        windows = self.effort.windows
+        windows = self.effort.windows or int(lay_pipes and self.effort.is_large)
         self.state.say("MILP")
         proposed = self.proposer.propose(node_limit, windows > 0, lay_pipes)
         for _ in range(windows - 1):
@@ -94,7 +94,7 @@ class _Scenario:
             if not known or (len(known) == wanted and self.effort.rounds) or self.state.time_is_up():
                 return
             self.state.say("alternatives: MILP")
-            self.proposer.propose(self.effort.node_limits[0], self.effort.windows > 0, exclude=known)
+            self.proposer.propose(self.effort.node_limits[0], self.effort.is_large, exclude=known)
 
     def _networks(self) -> tuple[Assessment, ...]:
         if self.pool and not self.state.time_is_up():

@@ -2,21 +2,25 @@
 
 import os
 import signal
+from dataclasses import replace
 
 import psutil
 import pytest
 
 from benchmarks.plants import generate_plant
+from henmodel.case.case import Period
 from henmodel.engine.scenario import solve_case
+from henmodel.engine.starts import utilities_only
 from henmodel.engine.workers import Workers
 from henmodel.errors import HenmodelError
 from henmodel.inputs.load import with_settings
+from henmodel.network.assessment import assess
 from henmodel.network.baseline import Baseline
 from henmodel.network.economics import objective_weights
 from henmodel.refine.optimiser import Goal
 from henmodel.refine.search import Walk, search
 from tests.engine.test_settings import BASIC
-from tests.plants import network
+from tests.plants import network, plant, stream
 
 QUICK = {"solver.effort": "quick", "intervals": 12}
 
@@ -56,6 +60,15 @@ def test_a_start_that_breaks_the_budget_stands_in_for_the_milp(failing_milp):
     solution = solve_case(basic({"limits.budget": 1000 + 13_200 * 5}), starts=starts)
     assert solution.networks[0].figures.utility_saving == pytest.approx(110 * 500, rel=1e-4)
     assert solution.message == ""
+
+
+def test_a_new_design_with_periods_starts_from_utilities_that_serve_them_all():
+    case = plant([stream("H", 200, 100, 10), stream("C", 50, 150, 10)], objective="total_annual_cost")
+    half = {"H": stream("H", 200, 100, 5)}
+    periods = Period("full", 0.5, case.streams, case.utilities), Period("half", 0.5, half, case.utilities)
+    first = assess(baseline := Baseline(replace(case, periods=periods)), utilities_only(baseline))
+    assert first.faults == ()
+    assert first.figures.utility_cost == pytest.approx(0.5 * 110 * 1000 + 0.5 * 10 * 500)
 
 
 def test_walks_that_agree_end_the_search():

@@ -99,7 +99,8 @@ FREE = {"limits.relocations": None, "limits.removals": None, "costs.repiping": 3
 def test_every_design_on_a_random_walk_costs_what_the_exact_rating_says(case):
     baseline, weights, rng = Baseline(case), objective_weights(case), Random(0)
     refiner = Refiner(baseline, Goal(weights), rng)
-    moves, design, checked = list(Moves(refiner.structure).weighted), refiner.adopt(case.today), 0
+    design, checked = refiner.adopt(case.today), 0
+    moves = list(Moves(refiner.structure, donors=[design]).weighted)
     for _ in range(1500):
         edit = refiner.edit(design)
         if not rng.choice(moves)(edit) or (rng.random() < 0.3 and not refiner.reassign(design, edit)):
