@@ -1,4 +1,4 @@
-"""The cases of `tests/faults`, from their files to a result's tables. Its README has the physics of `pair`."""
+"""The cases of `tests/faults`, from their files to a result. Its README has the physics of `pair`."""
 
 import pytest
 
