@@ -12,6 +12,17 @@ from henmodel.case.network import Network
 FADING = 0.99
 
 
+def bills_cut(case: Case, design: Network) -> Mapping[str, float]:
+    """By stream, roughly how much less its heaters or coolers cost a year."""
+    cut: dict[str, float] = defaultdict(float)
+    for sign, network in ((-1, design), (1, case.today)):
+        for unit in network.exchangers:
+            for stream, utility in (unit.match, unit.match[::-1]):
+                if utility in case.utilities:
+                    cut[stream] += sign * unit.duty_kw * case.utilities[utility].price_per_kw_yr
+    return cut
+
+
 def shared_kw(case: Case, design: Network) -> Mapping[tuple[str, str], float]:
     """For two exchangers, the shifted heat that passes both, if it mixes evenly in each stream."""
     changes_kw: dict[tuple[str, str, str], float] = defaultdict(float)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cache
 
-from henmodel.advice.heat_paths import shared_kw
+from henmodel.advice.heat_paths import bills_cut, shared_kw
 from henmodel.advice.items import (
     MOST_ITEMS_KEPT_TOGETHER,
     Group,
@@ -20,8 +20,10 @@ from henmodel.network.economics import capital_years
 
 PARTNERS_TRIED = 3
 MOST_PROJECTS_ON_AN_ISLAND = 8
+# Against the whole design's: enough for a project, and the least for a first stage that others need.
+LEAST_SHARE_OF_RETURN = 0.6
 # The work spent on parting projects: plants that are rated, times their streams in each period.
-MOST_STREAMS_RATED = 5000
+MOST_STREAMS_RATED = 4000
 
 
 @dataclass(frozen=True)
@@ -56,11 +58,11 @@ class _Planner:
         case = baseline.case
         self.islands = islands(baseline, design)
         self._shared_kw = shared_kw(case, design.network)
+        self._bills_cut = bills_cut(case, design.network)
         self._saving_on = cache(PartialBuilds(baseline, design, work).saving)
         self._most_rated = MOST_STREAMS_RATED / (len(case.streams) * len(case.operating))
-        # Where a design's capital is not meant to pay back, a project need only do half as well as the whole.
-        whole_return = design.figures.utility_saving / max(_capital(work), 1.0)
-        self._least_return = min(1 / capital_years(case), whole_return / 2)
+        self._whole_return = design.figures.utility_saving / max(_capital(work), 1.0)
+        self._least_return = min(1 / capital_years(case), LEAST_SHARE_OF_RETURN * self._whole_return)
 
     def _work_spent(self) -> float:
         return self._saving_on.cache_info().currsize / self._most_rated
@@ -101,25 +103,30 @@ class _Planner:
                 misses += 1
         return left
 
+    def _is_worth_starting(self, group: Group) -> bool:
+        return self.saving(group) >= LEAST_SHARE_OF_RETURN * self._whole_return * _capital(group)
+
+    def _bill_cut(self, group: Group) -> tuple[float, float]:
+        return max(self._bills_cut.get(stream, 0.0) for stream in streams_of(group)), _capital(group)
+
     def part(self, groups: list[Group]) -> list[Group]:
-        """Peels off the projects that stand alone, then stages while much is left. The core comes first."""
+        """Peels off projects that stand alone, or stages while much is left. The core comes first.
+
+        Each grows from work on a stream whose bill falls: other work mostly makes up for that.
+        """
         peeled: list[Group] = []
-        for may_depend in (False, True):
-            for seed in sorted(groups, key=_capital, reverse=True):
-                whole = _together(groups)
-                if (
-                    len(groups) == 1
-                    or len(peeled) + 1 == MOST_PROJECTS_ON_AN_ISLAND
-                    or self._work_spent() > 1
-                    or (may_depend and len(whole) <= MOST_ITEMS_KEPT_TOGETHER)
-                ):
-                    break
-                if seed in groups:
-                    rest = _together(left := self._left_without(seed, groups, may_depend))
-                    if 0 < self._gain(rest) < self._gain(whole) and (
-                        may_depend or self._gain(whole - rest) > 0
-                    ):
-                        groups, peeled = left, [whole - rest, *peeled]
+        for seed in sorted(groups, key=self._bill_cut, reverse=True):
+            if len(groups) == 1 or len(peeled) + 1 == MOST_PROJECTS_ON_AN_ISLAND or self._work_spent() > 1:
+                break
+            if seed not in groups:
+                continue
+            whole = _together(groups)
+            is_much = len(whole) > MOST_ITEMS_KEPT_TOGETHER
+            rest = _together(left := self._left_without(seed, groups, is_much))
+            if 0 < self._gain(rest) < self._gain(whole) and (
+                (is_much and self._is_worth_starting(rest)) or self._gain(whole - rest) > 0
+            ):
+                groups, peeled = left, [whole - rest, *peeled]
         return [_together(groups), *peeled]
 
     def _added_return(self, group: Group, before: Group) -> float:
