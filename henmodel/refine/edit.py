@@ -49,6 +49,8 @@ class Edit:
 
     def spare(self) -> list[str]:
         """The existing exchangers that serve nowhere."""
+        if not self.structure.baseline.home:
+            return []
         self.ledger.note_units(self.states)
         return list(self.ledger.spare)
 

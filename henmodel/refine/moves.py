@@ -10,6 +10,7 @@ from henmodel.refine.candidate import Candidate, fresh_state, vacant_id
 from henmodel.refine.edit import Edit
 from henmodel.refine.grafting import graft
 from henmodel.refine.kernel.arrays import DUTY, NO_UNIT
+from henmodel.refine.slack import Slack
 from henmodel.refine.structure import Structure
 
 PARTNER_TRIES = 8
@@ -24,16 +25,20 @@ class Moves:
         for place in sorted(self.places):
             for side in place[:2]:
                 self.places_on[side].append(place)
+        count = structure.catalogue.stream_count
+        utility_places = {s: [p for p in self.places_on[s] if max(p[:2]) >= count] for s in range(count)}
+        self.slack = Slack(utility_places, self._some_hardware)
         splits = any(structure.splittable) or any(structure.branches_today)
         existing = bool(structure.baseline.home)
         self.weighted: dict[Callable[[Edit], bool], float] = {
             self.add: 3,
-            self.drop: 1,
+            self.drop: 1.3,
             self.replace: 2,
             self.shift: 3,
             self.rematch: 2,
-            self.cross: 1,
+            self.cross: 1 if existing else 2,
             self.divert: 1,
+            self.trade_roles: 0.3 * bool(structure.movable) if existing else 1.5,
             self.trade_places: 1,
             self.reroute: 1.0 * splits,
             self.bypass: 0.2 * splits * existing,
@@ -44,11 +49,12 @@ class Moves:
 
     def _some_hardware(self, edit: Edit, place: Place) -> str | None:
         """New, or one of the existing exchangers that serve nowhere."""
-        fitting = [name for name in edit.spare() if edit.may_serve(name, place)]
+        if not (fitting := [name for name in edit.spare() if edit.may_serve(name, place)]):
+            return None
         home, match = self.structure.baseline.home, edit.catalogue.match(place)
         if (own := [name for name in fitting if home[name] == match]) and edit.rng.random() < 0.7:
             return edit.rng.choice(own)
-        return edit.rng.choice(fitting) if fitting and edit.rng.random() < 0.5 else None
+        return edit.rng.choice(fitting) if edit.rng.random() < 0.5 else None
 
     def _add_on(self, edit: Edit, stream: int) -> bool:
         for _ in range(PARTNER_TRIES if self.places_on[stream] else 0):
@@ -169,6 +175,36 @@ class Moves:
                     edit.attach(unit, stream, edit.spot_beside(large, stream))
         return True
 
+    def trade_roles(self, edit: Edit) -> bool:
+        """Two streams of one kind, at like temperatures, trade all their partners and their pipework."""
+        rng, surplus_kw, profiles = edit.rng, self.structure.surplus_kw, edit.catalogue.profiles
+        first = rng.choice(edit.units[edit.any_unit()].streams)
+        if not (alike := [s for s, kw in enumerate(surplus_kw) if kw * surplus_kw[first] > 0 and s != first]):
+            return False
+        second = min(
+            rng.choices(alike, k=1 + len(alike) // 5),
+            key=lambda s: abs(profiles[s].temperatures_c[0] - profiles[first].temperatures_c[0]),
+        )
+        other, before = {first: second, second: first}, {s: edit.pipings[s] for s in (first, second)}
+        places = {
+            unit: Place(other.get(hot, hot), other.get(cold, cold), zone)
+            for piping in before.values()
+            for unit in piping.units
+            for hot, cold, zone in [edit.units[unit].place]
+        }
+        if not self.places.issuperset(places.values()):
+            return False
+        states, renames = {unit: edit.states.pop(unit) for unit in places}, {}
+        for unit, place in places.items():
+            hardware = own if edit.may_serve(own := edit.units[unit].hardware, place) else None
+            renames[unit] = vacant_id(edit.catalogue, place, hardware, edit.states)
+            edit.states[renames[unit]] = states[unit]
+        for stream in {stream for unit in places for stream in edit.units[unit].streams}:
+            piping = before[other[stream]] if stream in other else edit.pipings[stream]
+            links = [(u, v, renames.get(unit, unit), flow) for u, v, unit, flow in pipe.links_of(piping)]
+            edit.pipings[stream] = pipe.tidy(stream, links)
+        return True
+
     def trade_places(self, edit: Edit) -> bool:
         unit = edit.any_unit()
         stream = edit.rng.choice(edit.units[unit].streams)
@@ -242,20 +278,6 @@ class Moves:
 
     def graft(self, edit: Edit) -> bool:
         return graft(edit, edit.rng.choice(self._donors))
-
-    def give_slack(self, edit: Edit, streams: list[int]) -> None:
-        """End one of these streams in a heater or cooler, where its duties would have no freedom."""
-        count, units = edit.catalogue.stream_count, edit.units
-        bare = [s for s in streams if all(len(units[unit].streams) > 1 for unit in edit.pipings[s].units)]
-        edit.rng.shuffle(bare)
-        for stream in bare[: edit.rng.choice((1, 1, 2))]:
-            if places := [place for place in self.places_on[stream] if max(place[:2]) >= count]:
-                place = edit.rng.choice(places)
-                unit = vacant_id(edit.catalogue, place, self._some_hardware(edit, place), edit.states)
-                edit.states[unit] = fresh_state(0.1 * units[unit].typical_duty_kw)
-                _, last = self.structure.nodes_in_zone(piping := edit.pipings[stream], place.zone)
-                entering = [k for k, edge in enumerate(piping.edges) if edge[2 if last else 1] == last]
-                edit.pipings[stream] = pipe.in_series(piping, unit, last, entering)
 
 
 def possible_places(structure: Structure) -> list[Place]:

@@ -19,8 +19,7 @@ from henmodel.refine.moves import Moves
 from henmodel.refine.optimiser import Goal
 from henmodel.refine.refiner import Refiner, P
 
-FURTHER_MOVE_CHANCE = P('FURTHER',0.3)
-SLACK_CHANCE = P('SLACK',0.25)
+FURTHER_MOVE_CHANCE = P('FURTHER',0.22)
 REASSIGN_CHANCE = P('REASSIGN',0.5)
 ANNEALING_SHARE = P('ANNEAL',0.6)
 # Of the walk's temperature: at the end of annealing, and while revisiting.
@@ -76,8 +75,7 @@ class _Walker:
                 return None
             if self.rng.random() > FURTHER_MOVE_CHANCE:
                 break
-        if self.rng.random() < SLACK_CHANCE:
-            self._moves.give_slack(edit, edit.changed_streams())
+        self._moves.slack.give(edit)
         reassign = self.refiner.structure.movable and self.rng.random() < REASSIGN_CHANCE
         return None if reassign and not self.refiner.reassign(candidate, edit) else edit
 

@@ -18,6 +18,7 @@ class Structure:
         self.branches_today = [baseline.branches[name] for name in case.streams]
         self.splittable = [baseline.most(Act("branch", stream=name)) > 0 for name in case.streams]
         self.soft = [stream.soft for stream in case.streams.values()]
+        self.surplus_kw = [s.duty_kw if s.kind == "hot" else -s.duty_kw for s in case.streams.values()]
         self._repiping_matters = any(self._matters(Act("repipe", name)) for name in baseline.home)
         # For each stream, the zones that it passes from its supply end; empty if the plant has only one.
         self._zones_passed = [
