@@ -13,10 +13,15 @@ STREAMS_IN_WINDOW = 8
 MOST_STREAMS_IN_COARSE_MILP = 48
 COARSE_INTERVALS_PER_STREAM = 3
 
-# The node limit of each MILP, and the local search's work as a multiple of the default.
+# The node limit of each pass's MILP, and the local search's work as a multiple of the default.
 _LEVELS = {"quick": ((1,), 0.2), "default": ((20, 20), 1.0), "thorough": ((20, 20, 20, 200), 8.0)}
 # Of the work, what is left to do when the networks of similar scenarios are given.
-WARM_SHARE = 0.45
+WARM_SHARE = 0.5
+# For each round: its walks, its share of the work, and its share of the first round's temperature.
+_FEW_ROUNDS = (4, 0.4, 1.0), (4, 0.35, 0.6), (2, 0.25, 0.4)
+_MANY_ROUNDS = (4, 0.28, 1.0), (4, 0.22, 0.7), (4, 0.2, 0.6), (4, 0.18, 0.5), (2, 0.12, 0.3)
+# On the largest plants a walk is still climbing at its end, so fewer and longer ones get further.
+_LONG_ROUNDS = (2, 0.35, 1.0), (2, 0.25, 0.6), (2, 0.22, 0.4), (2, 0.18, 0.25)
 
 
 class Round(NamedTuple):
@@ -41,27 +46,35 @@ class Effort:
     """Too large for the MILP to lay all its pipes at once."""
 
 
+def _default_work(case: Case) -> float:
+    streams = len(case.streams)
+    # A new design has no hardware to hold it near one structure.
+    most = min(700.0 * streams**2, 4e5 + 8000.0 * streams) * (1 if case.is_retrofit else 2)
+    # Zones need more exchangers on the same streams.
+    return min(max(400.0 * streams**2, 80.0 * streams**3), most) * (1 if case.settings.zones == "one" else 2)
+
+
 def _rounds(case: Case, work: float) -> tuple[Round, ...]:
     streams = len(case.streams)
-    # A large plant has too many ways to go wrong to be shaken as hard.
-    temperature = P("TEMP", 0.09 if streams <= MOST_STREAMS_IN_MILP else 1.0 / streams)
-    import os
-    shape = eval(os.environ.get("SHAPE", "((4, 0.4, 1.0), (4, 0.35, 0.6), (2, 0.25, 0.4))"))
+    shape: tuple[tuple[int, float, float], ...] = _FEW_ROUNDS
+    temperature = 0.09
+    if streams > MOST_STREAMS_IN_MILP:
+        shape = _LONG_ROUNDS if streams > MOST_STREAMS_IN_COARSE_MILP else _MANY_ROUNDS
+        # A large plant has too many ways to go wrong to be shaken as hard.
+        temperature = 1.2 / streams
     return tuple(Round(walks, share * work / walks, heat * temperature) for walks, share, heat in shape)
 
 
 def plan_effort(case: Case, warm: bool = False) -> Effort:
     streams, solver = len(case.streams), case.settings.solver
     node_limits, multiple = _LEVELS[solver.effort]
-    is_large = streams > MOST_STREAMS_IN_MILP
-    windows = max(1, streams // (16 if multiple < 1 else 8)) if is_large else 0
-    if windows:
-        node_limits = (1,) * len(node_limits)
+    is_large, windows = streams > MOST_STREAMS_IN_MILP, 0
+    if is_large:
+        node_limits, windows = (1,) * len(node_limits), max(1, streams // (16 if multiple < 1 else 8))
     if not solver.local_search:
         return Effort(node_limits, windows, True, (), is_large)
-    work = multiple * min(100.0 * streams**3, 600.0 * streams**2, 3e5 + 6000.0 * streams) * P("WORK", 1)
-    # Zones need more exchangers on the same streams.
-    work *= (1 if case.settings.zones == "one" else 2) * (WARM_SHARE if warm else 1)
+    work = multiple * _default_work(case) * (WARM_SHARE if warm else 1) * P("WORK", 1)
     if multiple > 1:
         return Effort(node_limits, windows, True, _rounds(case, work / len(node_limits)), is_large)
-    return Effort(node_limits[:1], int(streams > MOST_STREAMS_IN_COARSE_MILP), False, _rounds(case, work), is_large)
+    windows = int(streams > MOST_STREAMS_IN_COARSE_MILP)
+    return Effort(node_limits[:1], windows, False, _rounds(case, work), is_large)

@@ -1,62 +1,75 @@
-"""The local search in rounds. The first round's walks are independent; later ones trade their best parts."""
+"""The local search in rounds: walks go on from the best ends so far and trade parts, or set out afresh."""
 
 from collections.abc import Sequence
+from itertools import cycle, islice
 
 from henmodel.case.network import Network
 from henmodel.engine.effort import Round
 from henmodel.engine.reoptimise import current_goal, keep
 from henmodel.engine.state import SolveState
 from henmodel.engine.workers import Workers
-from henmodel.network.assessment import Assessment, structure
+from henmodel.network.assessment import Assessment
 from henmodel.refine.search import Walk
 
-# Walks agree if their networks' objectives lie within this share of the best.
+# Networks are as good as each other if their objectives differ by less than this share.
 AGREEMENT = 1e-4
+# The search ends once so many walks that knew nothing of each other are as good as the best.
+WALKS_TO_AGREE = 3
 MOST_DONORS = 6
 
 
-def _agree(ends: Sequence[Assessment], best: Assessment, walks: int) -> bool:
-    """Whether at least three walks, and three in four, have ended as well as any."""
-    return sum(end.merit >= best.merit - AGREEMENT * abs(best.merit) for end in ends) >= max(3, 0.75 * walks)
+def _alike(one: Assessment, other: Assessment) -> bool:
+    return abs(one.merit - other.merit) <= AGREEMENT * abs(other.merit)
+
+
+def _distinct(ranked: Sequence[Assessment]) -> list[Assessment]:
+    return [each for k, each in enumerate(ranked) if not (k and _alike(each, ranked[k - 1]))]
+
+
+def _walk(
+    state: SolveState, starts: Sequence[Network], work: float, temperature: float, donors: Sequence[Network]
+) -> Walk:
+    # Undoing needless work makes some of the alternatives alike.
+    kept = 3 * state.case.settings.alternatives - 1
+    others = tuple(donor for donor in donors if donor not in starts)
+    return Walk(tuple(starts), state.new_seed(), work, temperature, kept, others, state.deadline)
 
 
 def search_in_rounds(
-    state: SolveState, workers: Workers, rounds: Sequence[Round], starts: Sequence[Sequence[Network]]
+    state: SolveState,
+    workers: Workers,
+    rounds: Sequence[Round],
+    starts: Sequence[Sequence[Network]],
+    given: Sequence[Network] = (),
 ) -> None:
-    """Each walk of the first round takes one of `starts` in turn, and sets out from the best in it."""
-    pool, alternatives = state.pool, state.case.settings.alternatives
+    """Fresh walks take one of `starts` in turn, and set out from the best in it. They may graft `given`."""
+    pool, fresh_starts = state.pool, cycle(starts)
+    independent: list[Assessment] = []
     ends: list[Assessment] = []
-    donors: list[Network] = []
+    leading: list[Assessment] = []
     for number, (count, work, temperature) in enumerate(rounds, 1):
         if state.time_is_up():
             return
-        walks = [
-            Walk(
-                tuple(own),
-                state.new_seed(),
-                work,
-                temperature,
-                # Undoing needless work makes some of them alike.
-                3 * alternatives - 1,
-                tuple(donor for donor in donors if donor not in own),
-                state.deadline,
-            )
-            for k in range(count)
-            for own in [starts[k % len(starts)]]
-        ]
+        ranked = _distinct(pool.ranked(ends))
+        # No round is left to build on a fresh walk of the last.
+        continued = (ranked if number == len(rounds) else leading)[:count]
+        donors = [end.network for end in ranked[:MOST_DONORS]]
+        walks = [_walk(state, [end.network], work, temperature, donors) for end in continued]
+        for own in islice(fresh_starts, count - len(walks)):
+            walks.append(_walk(state, own, work, rounds[0].temperature, given))
         latest = []
-        for k, networks in enumerate(workers.search(state.baseline, current_goal(pool), walks), 1):
-            latest += keep(pool, networks)[:1]
-            state.say(f"local search, round {number}: walk {k} of {count} done")
+        for k, networks in enumerate(workers.search(state.baseline, current_goal(pool), walks)):
+            end = keep(pool, networks)[:1]
+            latest += end
+            independent += end * (k >= len(continued))
+            state.say(f"local search, round {number}: walk {k + 1} of {count} done")
         import os
-        if os.environ.get("ENDS"): print("   ends", [round(e.merit) for e in latest], flush=True)
-        if number == 1 and latest and _agree(latest, pool.best(1)[0], count):
+        if os.environ.get("ENDS"): print("   ends", len(continued), [round(e.merit) for e in latest], flush=True)
+        best = pool.best(1)
+        if best and sum(_alike(end, best[0]) for end in independent) >= WALKS_TO_AGREE:
             break
-        # Each walk's end stands for its start from now on; older ones only fill up the donors.
-        ends = [*pool.ranked([*latest, *pool.best(1)]), *ends]
-        distinct: dict[object, Network] = {}
-        for end in ends:
-            distinct.setdefault(structure(end.network), end.network)
-        donors = list(distinct.values())[:MOST_DONORS]
-        starts = [[network] for network in donors] or starts
+        # An end that merely repeats an earlier one has had its turn, and makes room for a fresh walk.
+        new = [end for end in latest if not any(_alike(end, earlier) for earlier in ends)]
+        leading = _distinct(pool.ranked([*best, *new]))
+        ends += [*best, *latest]
     state.time_is_up()

@@ -7,7 +7,7 @@ from dataclasses import replace
 from henmodel.advice.least_work import least_work
 from henmodel.case.case import Case
 from henmodel.case.network import Network
-from henmodel.engine.effort import Round, plan_effort
+from henmodel.engine.effort import plan_effort
 from henmodel.engine.proposals import Proposer
 from henmodel.engine.reoptimise import current_goal, fitting, refine_into
 from henmodel.engine.rounds import search_in_rounds
@@ -18,7 +18,6 @@ from henmodel.milp.solvers import check_solver
 from henmodel.network.assessment import Assessment
 from henmodel.network.solution import CeilingFigures, Solution
 from henmodel.refine.kernel.optimise import compile_kernel
-from henmodel.refine.refiner import P
 
 MOST_EXTRA_ROI_PASSES = 3
 
@@ -47,22 +46,21 @@ class _Scenario:
                 self.proposer.propose(node_limit, True, lay_pipes)
         return proposed
 
-    def _search(self, workers: Workers, rounds: Sequence[Round], rough: Sequence[Network]) -> None:
-        """From the best valid networks; failing those, from `rough` ones, which may break the rules."""
-        best = self._best(rounds[0].walks)
-        starts = [[network] for network in best] + [[*rough, *self.first]] * bool(rough or self.first)
-        if starts:
-            search_in_rounds(self.state, workers, rounds, starts)
+    def _starts(self, proposed: Sequence[Network]) -> list[list[Network]]:
+        """The best valid networks, and some far from them; failing those, any that may break the rules."""
+        if not (best := self._best(3)):
+            return [rough] if (rough := [*proposed, *self.given, *self.first]) else []
+        return [[network] for network in dict.fromkeys([*best[:2], *(self.given or self.first), *best])]
 
     def _pass(self, workers: Workers, node_limit: int, lay_pipes: bool, ask_milp: bool = True) -> None:
-        proposed = self._propose(node_limit, lay_pipes) if ask_milp else self.given
-        if self.effort.rounds:
-            self._search(workers, self.effort.rounds, proposed)
+        proposed = self._propose(node_limit, lay_pipes) if ask_milp else []
+        if starts := self._starts(proposed):
+            search_in_rounds(self.state, workers, self.effort.rounds, starts, self.given)
 
     def improve(self, workers: Workers) -> None:
         effort, planned = self.effort, len(self.effort.node_limits)
         # The networks of similar scenarios are better starts than the MILP's.
-        ask_milp = (effort.lays_pipes or not self.given) and not P("NOMILP", 0)
+        ask_milp = effort.lays_pipes or not self.given
         for number in range(planned + MOST_EXTRA_ROI_PASSES):
             if self.state.time_is_up():
                 return

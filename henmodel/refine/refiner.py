@@ -34,7 +34,6 @@ class Refiner:
     def __init__(
         self, baseline: Baseline, goal: Goal, rng: Random, window: Container[str] | None = None
     ) -> None:
-        """With a `window`, the duties on other streams are left as they are."""
         self.catalogue = Catalogue(baseline)
         self.structure = Structure(self.catalogue)
         self.optimiser = Optimiser(self.catalogue, goal)
@@ -42,12 +41,15 @@ class Refiner:
         self._ledger = Ledger(self.structure)
         self._assigner = Assigner(self.structure)
         self._rng = rng
-        self._window = (
-            None if window is None else [k for k, s in enumerate(baseline.case.streams) if s in window]
-        )
+        self.focus(window)
         self._levels: Levels | None = None
         self._costs: dict[int, float] = {}
         self._least_losses: dict[int, float] = {}
+
+    def focus(self, window: Container[str] | None) -> None:
+        """With a `window`, the duties on other streams are left as they are."""
+        streams = self.catalogue.baseline.case.streams
+        self._window = None if window is None else [k for k, name in enumerate(streams) if name in window]
 
     def edit(self, candidate: Candidate) -> Edit:
         if self._levels is None or self._levels.candidate is not candidate:
