@@ -205,10 +205,11 @@ def _convex_stretches(points: Sequence[PricePoint]) -> Iterator[tuple[PricePoint
     yield tuple(points[first:])
 
 
-def shell_pieces(scope: Scope, slot: Slot, name: str, most_m2: Sequence[float]) -> tuple[Piece, ...]:
-    """For each class of flows, with and without inserts. `most_m2` is the most that each job could need."""
+def shell_pieces(scope: Scope, slot: Slot, name: str) -> tuple[Piece, ...]:
+    """For each class of flows, with and without inserts."""
     baseline, case = scope.baseline, scope.baseline.case
     traits = [job_traits(case, slot, job) for job in slot.jobs]
+    most_m2 = [job.most_area_m2 for job in slot.jobs]
     is_moved = name in baseline.home and name != slot.home_of
     ways = product(
         flow_classes(scope, slot, name, traits[0]), (False, True)[: 1 + case.may_take_inserts(name)]
@@ -216,8 +217,8 @@ def shell_pieces(scope: Scope, slot: Slot, name: str, most_m2: Sequence[float]) 
     pieces = []
     for way, (flows, inserts) in enumerate(ways):
         jobs = {
-            job.period: typical_job(case, slot, job.period, *each)
-            for job, *each in zip(slot.jobs, traits, flows.rated_at, strict=True)
+            job.period: typical_job(case, slot, job.period, own, rated_at)
+            for job, own, rated_at in zip(slot.jobs, traits, flows.rated_at, strict=True)
         }
         curves = _Curves(baseline, Exchanger(name, *slot.match, 0.0, inserts), jobs)
         for option, points in curves.curves(

@@ -131,6 +131,7 @@ class SlotMaker:
         return {m: i for m, i in enumerate(self.grids[period][name]) if first < i.start + i.length / 2 < last}
 
     def _jobs(self, slot: Slot) -> Iterator[SlotJob]:
+        streams = tuple(side for side, name in enumerate(slot.match) if name in self.case.streams)
         for k, (period, grid) in enumerate(self.grids.items()):
             known = self._known_job(slot.occupant, period)
             if slot.is_tied and known is None:
@@ -145,13 +146,14 @@ class SlotMaker:
             if cells and all(
                 name in grid or len(reached[side]) == len(whole[side]) for side, name in enumerate(slot.match)
             ):
-                yield SlotJob(slot.number * len(self.grids) + k, period, (hot, cold), cells, known)
+                yield SlotJob(slot.number * len(self.grids) + k, period, (hot, cold), cells, known, streams)
 
-    def _pieces(self, slot: Slot, name: str, most_m2: Sequence[float]) -> tuple[Piece, ...]:
+    def _pieces(self, slot: Slot, name: str) -> tuple[Piece, ...]:
         if not is_only_area(self.baseline, name, slot.match):
-            return shell_pieces(self.scope, slot, name, most_m2)
+            return shell_pieces(self.scope, slot, name)
         exact_at_m2 = max(job.known.rated.area_m2 if job.known else 0.0 for job in slot.jobs)
-        return price_pieces(self.baseline.terms(name, slot.match), max(most_m2), exact_at_m2, len(slot.jobs))
+        most_m2 = max(job.most_area_m2 for job in slot.jobs)
+        return price_pieces(self.baseline.terms(name, slot.match), most_m2, exact_at_m2, len(slot.jobs))
 
     def _add_slot(
         self, match: Match, zone: int, home_of: str | None, occupant: Exchanger | None, names: Sequence[str]
@@ -160,7 +162,5 @@ class SlotMaker:
         hardware, is_tied = self._hardware(occupant) if occupant else None, not self.scope.is_free(match)
         slot = Slot(len(self.slots), match, zone, (), home_of, occupant, hardware, is_tied, {})
         slot = replace(slot, jobs=tuple(self._jobs(slot)))
-        stream_sides = [side for side, name in enumerate(match) if name in self.case.streams]
-        most_m2 = [job.most_area_m2(stream_sides) for job in slot.jobs]
-        if most_m2 and (pieces := {name: p for name in names if (p := self._pieces(slot, name, most_m2))}):
+        if slot.jobs and (pieces := {name: p for name in names if (p := self._pieces(slot, name))}):
             self.slots.append(replace(slot, pieces=pieces))

@@ -39,6 +39,8 @@ class SlotJob:
     """The intervals within reach on an open stream; the slices of any other side."""
     cells: tuple[HeatCell, ...]
     known: KnownJob | None
+    stream_sides: tuple[int, ...]
+    """Those that are not a utility."""
 
     @cached_property
     def area_factor(self) -> float:
@@ -54,10 +56,11 @@ class SlotJob:
         """The intervals over which the known job runs; empty without one."""
         return intervals_over(self.sides[side], self.known.spans[side]) if self.known else range(0)
 
-    def most_area_m2(self, stream_sides: list[int]) -> float:
+    @cached_property
+    def most_area_m2(self) -> float:
         """The area if every interval of one process stream gave all its heat where that takes most."""
         bounds = []
-        for side in stream_sides:
+        for side in self.stream_sides:
             worst: dict[int, float] = {}
             for cell in self.cells:
                 worst[cell.intervals[side]] = max(worst.get(cell.intervals[side], 0.0), cell.m2_per_kw)

@@ -1,9 +1,11 @@
 """What one set of hardware for several periods adds: the job that sizes it, and control bypasses."""
 
+from collections.abc import Callable
+
 from pyomo.core import quicksum
 
 from henmodel.milp.layout.layout import ModelLayout
-from henmodel.milp.layout.slots import Slot
+from henmodel.milp.layout.slots import Slot, SlotJob
 from henmodel.milp.model.hardware import weighted_points
 from henmodel.milp.model.parts import Model, Term, add_block, amounts, choices, require
 from henmodel.network.existing import BYPASS_RATIO
@@ -89,6 +91,17 @@ def add_periods(model: Model, layout: ModelLayout) -> None:
         "It is that of the exchanger that serves the slot.",
         (bypassed <= model.hardware.serves[key] for key, bypassed in block.bypassed.items()),
     )
+
+
+def unlikely_sizings(model: Model, layout: ModelLayout, value: Callable[[Term], float]) -> list[Term]:
+    """All but that of the job with the least spare area in a solution. Rounding finds this out too late."""
+    sizes, spare_m2 = model.periods.sizes, model.hardware.spare_m2
+
+    def rank(job: SlotJob) -> tuple[float, float]:
+        return round(value(spare_m2[job.number]), 3), -job.most_area_m2
+
+    sized = (slot for slot in layout.slots if slot.jobs[0].number in sizes)
+    return [sizes[job.number] for slot in sized for job in sorted(slot.jobs, key=rank)[1:]]
 
 
 def bypass_capital(model: Model, layout: ModelLayout) -> Term:

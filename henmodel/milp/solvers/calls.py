@@ -12,7 +12,7 @@ from henmodel.milp.request import Request
 from henmodel.milp.solvers import HIGHS
 from henmodel.milp.solvers.dive import solve_by_diving
 from henmodel.milp.solvers.highs import solve_with_highs
-from henmodel.milp.solvers.task import SolverAnswer, SolverTask
+from henmodel.milp.solvers.task import SolverAnswer, SolverTask, Values
 from henmodel.network.baseline import Baseline
 
 PROGRESS_EVERY_S = 2.0
@@ -76,10 +76,13 @@ class SolverCalls:
             self.failure = failure
         return SolverAnswer((), -math.inf, "limit")
 
-    def dive(self, stage: str, model: Model, dives: int) -> SolverAnswer:
+    def dive(
+        self, stage: str, model: Model, dives: int, unlikely: Callable[[Values], Sequence[Term]]
+    ) -> SolverAnswer:
         """Solutions in which different exchangers fill the slots."""
         serves = list(model.hardware.serves.values())
-        return self._noted(solve_by_diving(self._task(stage, model, wanted=dives, told_apart_by=serves)))
+        task = self._task(stage, model, wanted=dives, told_apart_by=serves, unlikely=unlikely)
+        return self._noted(solve_by_diving(task))
 
     def _report(self, stage: str, cost: float, bound: float) -> None:
         if self.progress is None or time.monotonic() < self._reported + PROGRESS_EVERY_S:

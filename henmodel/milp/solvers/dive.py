@@ -115,11 +115,24 @@ class _Diver:
         ranks = ranks + self.rng.uniform(0, NOISE, len(ranks))
         return int(np.argmin(np.where(distances > WHOLE, ranks, math.inf)))
 
+    def _without_unlikely(self, root: _Branch) -> _Branch:
+        """The root itself is kept for when all else fails."""
+        unlikely = self.task.unlikely(self.matrix.incumbent(root.cost, root.solution).value)
+        is_held = np.isin(self.columns, [self.matrix.column[id(variable)] for variable in unlikely])
+        if not is_held.any():
+            return root
+        likely = self._solve(_Branch(root.cost, root.lower, np.where(is_held, 0.0, root.upper), root.basis))
+        if likely.solution is None:
+            return root
+        heapq.heappush(self.last_resorts, root)
+        return likely
+
     def search(self) -> Outcome:
         """Dives start in turn from the top, and from the most promising rounding that was set aside."""
         root = self._solve(self.loaded)
         if root.solution is not None or OUTCOMES.get(self.highs.getModelStatus()) == "infeasible":
             self.root_cost = root.cost
+        root = root if root.solution is None else self._without_unlikely(root)
         dives = dead_ends = 0
         while root.solution is not None and dives < self.task.wanted and dead_ends <= MOST_DEAD_ENDS:
             tries = dives + dead_ends

@@ -29,6 +29,8 @@ class SolverTask:
     wanted: int = 1
     """How many good solutions to look for, each with other values of the binaries `told_apart_by`."""
     told_apart_by: Sequence[Term] = ()
+    unlikely: Callable[[Values], Sequence[Term]] = lambda relaxed: ()
+    """Given the linear relaxation, the binaries that a dive had better hold at 0."""
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 from pyomo.core import NonNegativeReals, Var, quicksum
@@ -12,6 +13,7 @@ from henmodel.milp.layout.slots import NEW, Slot
 from henmodel.milp.model.build import build_model
 from henmodel.milp.model.heat import area_m2
 from henmodel.milp.model.parts import Model
+from henmodel.milp.model.periods import unlikely_sizings
 from henmodel.milp.readout.costs import GridCosts, read_costs
 from henmodel.milp.readout.placement import Assignment, Placement, read_assignment
 from henmodel.milp.readout.sketch import sketches
@@ -151,7 +153,12 @@ def make_shortlist(layout: ModelLayout, calls: SolverCalls, count: int) -> Short
     answer = None
     is_large = len(layout.slots) > MOST_SLOTS_SEARCHED
     if calls.can_dive and (is_large or not is_piped):
-        answer = calls.dive("choosing matches", model, count if is_large else 2 * count)
+        answer = calls.dive(
+            "choosing matches",
+            model,
+            count if is_large else 2 * count,
+            partial(unlikely_sizings, model, layout),
+        )
     if answer is None or (not answer.incumbents and answer.outcome == "limit"):
         answer = _one_by_one(model, calls, 2 * count if pairs <= FEW_PAIRS else count)
     best = sorted(answer.incumbents, key=lambda incumbent: incumbent.cost)
