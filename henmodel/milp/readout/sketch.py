@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from random import Random
 
 from henmodel.case.network import Network, Pipe
-from henmodel.milp.layout.layout import ModelLayout, StreamRun
+from henmodel.milp.layout.layout import ModelLayout
 from henmodel.milp.layout.slots import NEW, Slot
 from henmodel.milp.model.parts import Model
+from henmodel.milp.readout.extents import Extent, Extents, read_extents
+from henmodel.milp.readout.fitted_sketch import fitted_pipework
 from henmodel.milp.readout.network import assemble, read_operation
 from henmodel.milp.readout.pipework import Stretch, lay_pipes
 from henmodel.milp.readout.placement import Assignment, exchanger_names, read_assignment
@@ -15,33 +18,15 @@ from henmodel.milp.solvers.task import Values
 from henmodel.network.acts import Act
 from henmodel.network.economics import period_key, running_prices
 
-Extent = tuple[float, float, float]
-"""An exchanger's centre, length and heat, each as a share of its stream's duty."""
-AT_THE_END: Extent = (2.0, 1e-3, 1e-3)
+AT_THE_END = Extent(2.0, 1e-3, 1e-3)
 Style = tuple[float, bool]
 """How far exchangers are shrunk about their centres, and whether those that still overlap form stages."""
 SERIES: Style = (0.0, True)
 STYLES = (SERIES, (0.3, True), (0.55, True), (0.8, True), (0.35, False), (0.65, False), (0.95, False))
 TICKS = 1000
-FEWEST_SKETCHES, MOST_SKETCHES = 12, 60
-# Refining a sketch takes about the square of the plant's streams, so a large plant gets fewer.
-SKETCH_WORK = 12_000
-
-
-def _extent(model: Model, layout: ModelLayout, runs: Sequence[StreamRun], value: Values) -> Extent:
-    """That of the even run with the same heat, mean and spread, over a slot's jobs in all periods."""
-    parts, heats = [], []
-    for run in runs:
-        duty_kw = layout.case.in_period(run.job.period).streams[run.stream].duty_kw
-        own = [
-            (max(value(model.heat.share[run.key(m)]), 1e-12), i.start / duty_kw, i.length / duty_kw)
-            for m, i in run.job.sides[run.side].items()
-        ]
-        parts += [(share * width, start, width) for share, start, width in own]
-        heats.append(sum(share * width for share, _, width in own))
-    centre = sum(part * (start + width / 2) for part, start, width in parts) / sum(heats)
-    spread = sum(part * (12 * (start + width / 2 - centre) ** 2 + width**2) for part, start, width in parts)
-    return centre, math.sqrt(spread / sum(heats)), max(heats)
+FEWEST_GUESSES, MOST_GUESSES, MOST_GUESSES_FOR_SEARCH = 7, 60, 24
+GUESSING_WORK = 12_000
+MOST_STREAMS_WITHOUT_IDLE = 22
 
 
 def _staged(stretches: Sequence[Stretch], heats: Mapping[str, float]) -> list[Stretch]:
@@ -92,36 +77,43 @@ def _idle_utilities(layout: ModelLayout, assignment: Assignment) -> Assignment:
     return frozenset(idle)
 
 
+def _guessed_pipework(
+    layout: ModelLayout, names: Mapping[Slot, str], extents: Extents, turn: int, rng: Random
+) -> list[Pipe]:
+    """In the first turns every stream has one style; then each gets its own by lot."""
+    is_plain, pipes = turn < len(STYLES), []
+    for stream, own in extents.items():
+        on_stream = {name: own.get(slot, AT_THE_END) for slot, name in names.items() if stream in slot.match}
+        style = STYLES[turn] if is_plain else rng.choice(STYLES)
+        style = style if layout.scope.may_branch(stream) else SERIES
+        pipes += _pipes(stream, on_stream, style, None if is_plain else rng)
+    return pipes
+
+
+def _guess_count(layout: ModelLayout) -> int:
+    """Refining one takes about the square of the streams, in each period. A search makes its own guesses."""
+    work = len(layout.case.streams) ** 2 * len(layout.grids)
+    most = MOST_GUESSES if layout.request.lay_pipes else MOST_GUESSES_FOR_SEARCH
+    return min(max(GUESSING_WORK // work, FEWEST_GUESSES), most)
+
+
 def sketches(model: Model, layout: ModelLayout, value: Values) -> Iterator[Network]:
-    """First with every stream in one style, then each stream by lot. They may break limits on piping."""
+    """With fitted pipework, and then with guessed. They may break limits on piping."""
     assignment, rng, seen = read_assignment(model, value), Random(layout.request.seed), set()
-    namings = [
+    bare, with_idle = (
         exchanger_names(layout, each)
         for each in (assignment, assignment | _idle_utilities(layout, assignment))
-    ]
-    runs_on: dict[str, dict[Slot, list[StreamRun]]] = {stream: {} for stream in layout.courses_of}
-    for run in layout.runs:
-        if run.slot in namings[1]:
-            runs_on[run.stream].setdefault(run.slot, []).append(run)
-    extents = {
-        stream: {
-            s: _extent(model, layout, runs, value) if s in namings[0] else AT_THE_END
-            for s, runs in own.items()
-        }
-        for stream, own in runs_on.items()
-    }
-    count = min(max(SKETCH_WORK // len(layout.case.streams) ** 2, FEWEST_SKETCHES), MOST_SKETCHES)
+    )
+    extents, count = read_extents(model, layout, bare, value), _guess_count(layout)
     # On a large plant some approach nearly always fails, so every sketch needs the idle units.
-    namings = namings[1:] if count < 2 * FEWEST_SKETCHES else namings
+    namings = [with_idle] if len(layout.case.streams) > MOST_STREAMS_WITHOUT_IDLE else [bare, with_idle]
     operations = [read_operation(model, layout, names, value) for names in namings]
-    for number in range(count):
-        turn, k = divmod(number, len(namings))
-        is_plain, names, pipes = turn < len(STYLES), namings[k], []
-        for stream, own in extents.items():
-            on_stream = {names[slot]: extent for slot, extent in own.items() if slot in names}
-            style = STYLES[turn] if is_plain else rng.choice(STYLES)
-            style = style if layout.scope.may_branch(stream) else SERIES
-            pipes += _pipes(stream, on_stream, style, None if is_plain else rng)
+    fitted = ((-1, pipes) for pipes in fitted_pipework(layout, with_idle, operations[-1], extents, rng))
+    guessed = (
+        (k, _guessed_pipework(layout, namings[k], extents, turn, rng))
+        for turn, k in (divmod(number, len(namings)) for number in range(count))
+    )
+    for k, pipes in chain(fitted, guessed):
         if (links := frozenset((p.stream, p.source, p.target) for p in pipes)) not in seen:
             seen.add(links)
             yield assemble(layout, operations[k], pipes)
