@@ -69,6 +69,11 @@ def _promising(model: Model, layout: ModelLayout, value: Values) -> Assignment:
         if value(model.heat.exists[slot.number]) > IN_USE:
             fits = _best_fits(layout, slot, max(area_m2(model, layout, job, value) for job in slot.jobs))
             pairs.update((slot.number, name) for name in (NEW, *fits))
+    # A sketch needs a heater or cooler within reach of every stream, if only an idle one.
+    kept, utilities = {number for number, _ in pairs}, layout.case.utilities.keys()
+    on_utility = [(slot, set(slot.match) - utilities) for slot in layout.slots if utilities & set(slot.match)]
+    served = set().union(*(streams for slot, streams in on_utility if slot.number in kept))
+    pairs.update((slot.number, NEW) for slot, streams in on_utility if not streams <= served)
     return frozenset(pairs)
 
 
