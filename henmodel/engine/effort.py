@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from henmodel.case.case import Case
-from henmodel.refine.refiner import P
 
 # Beyond this many streams, a MILP that lays pipes opens only a window of the plant.
 MOST_STREAMS_IN_MILP = 14
@@ -73,7 +72,7 @@ def plan_effort(case: Case, warm: bool = False) -> Effort:
         node_limits, windows = (1,) * len(node_limits), max(1, streams // (16 if multiple < 1 else 8))
     if not solver.local_search:
         return Effort(node_limits, windows, True, (), is_large)
-    work = multiple * _default_work(case) * (WARM_SHARE if warm else 1) * P("WORK", 1)
+    work = multiple * _default_work(case) * (WARM_SHARE if warm else 1)
     if multiple > 1:
         return Effort(node_limits, windows, True, _rounds(case, work / len(node_limits)), is_large)
     windows = int(streams > MOST_STREAMS_IN_COARSE_MILP)

@@ -27,7 +27,7 @@ def current_goal(pool: Pool) -> Goal:
 
 
 def keep(pool: Pool, networks: Iterable[Network]) -> list[Assessment]:
-    """Add networks to the pool and, for `roi`, take its best to their highest return. Gives the valid ones."""
+    """Add networks to the pool, and give the valid ones. For `roi`, its best get their highest return."""
     valid = pool.add(networks)
     for _ in range(MOST_ROI_STEPS if pool.baseline.case.settings.objective == "roi" else 0):
         goal = current_goal(pool)

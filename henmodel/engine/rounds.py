@@ -63,8 +63,6 @@ def search_in_rounds(
             latest += end
             independent += end * (k >= len(continued))
             state.say(f"local search, round {number}: walk {k + 1} of {count} done")
-        import os
-        if os.environ.get("ENDS"): print("   ends", len(continued), [round(e.merit) for e in latest], flush=True)
         best = pool.best(1)
         if best and sum(_alike(end, best[0]) for end in independent) >= WALKS_TO_AGREE:
             break

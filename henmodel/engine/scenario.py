@@ -1,4 +1,4 @@
-"""One scenario: the MILP proposes structures, which are refined, searched around, and rid of needless work."""
+"""One scenario: the MILP proposes structures, which are refined, improved, and rid of needless work."""
 
 import time
 from collections.abc import Sequence
@@ -78,7 +78,9 @@ class _Scenario:
         from henmodel.ceiling.prove import prove_ceiling
 
         state = self.state
-        proof = prove_ceiling(state.baseline, next(iter(self.pool.best(1)), None), state.deadline, state.progress)
+        proof = prove_ceiling(
+            state.baseline, next(iter(self.pool.best(1)), None), state.deadline, state.progress
+        )
         self.ceiling = proof.figures
         if proof.starts and not state.time_is_up():
             refine_into(self.pool, proof.starts)

@@ -4,8 +4,8 @@ import heapq
 import math
 from itertools import count
 
-from henmodel.refine.catalogue import Catalogue
 from henmodel.refine.candidate import Candidate
+from henmodel.refine.catalogue import Catalogue
 
 MOST_KINDS = 3000
 
@@ -25,7 +25,9 @@ class Archive:
             return
         places = sorted([self._units[unit].place for unit in candidate.states])
         kind = hash((*places, *[piping.branches for piping in candidate.pipings]))
-        if kind in self._candidates and candidate.cost >= self._candidates[kind].cost - 1e-6 * abs(candidate.cost):
+        if kind in self._candidates and candidate.cost >= self._candidates[kind].cost - 1e-6 * abs(
+            candidate.cost
+        ):
             return
         self._candidates[kind] = candidate
         heapq.heappush(self._queue, (candidate.cost, next(self._ticket), 0, kind, candidate))

@@ -4,8 +4,8 @@ import math
 from random import Random
 
 from henmodel.refine import piping as pipe
-from henmodel.refine.catalogue import Place
 from henmodel.refine.candidate import fresh_state, vacant_id
+from henmodel.refine.catalogue import Place
 from henmodel.refine.kernel.arrays import DUTY
 from henmodel.refine.ledger import Ledger
 from henmodel.refine.levels import Levels
@@ -125,7 +125,9 @@ class Edit:
 
     def _outlet_c(self, unit: int, stream: int, spot: Spot) -> float:
         positions_kw, _ = self.levels.nodes(self.pipings[stream], self.states)
-        outlet_kw = min(positions_kw[spot[1]] + self.states[unit][DUTY], self.catalogue.profiles[stream].positions[-1])
+        outlet_kw = min(
+            positions_kw[spot[1]] + self.states[unit][DUTY], self.catalogue.profiles[stream].positions[-1]
+        )
         return self.catalogue.profiles[stream].temperature_c(outlet_kw)
 
     def attach(self, unit: int, stream: int, spot: Spot) -> None:

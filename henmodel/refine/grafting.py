@@ -57,7 +57,9 @@ def graft(edit: Edit, donor: Candidate) -> bool:
             edit.delete(unit)
         elif known[unit].hardware in needed:
             edit.refit({unit: None})
-    edit.states |= {u: donor.states[u] for u in wanted if u in arriving or set(known[u].streams) <= {*streams}}
+    edit.states |= {
+        u: donor.states[u] for u in wanted if u in arriving or set(known[u].streams) <= {*streams}
+    }
     for stream in streams:
         edit.pipings[stream] = donor.pipings[stream]
     for unit in arriving:

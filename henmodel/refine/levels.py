@@ -18,7 +18,9 @@ class Levels:
         self.candidate, self._catalogue = candidate, catalogue
         self._nodes: dict[object, tuple[list[float], list[float]]] = {}
 
-    def nodes(self, piping: pipe.Piping, states: Mapping[int, Sequence[float]]) -> tuple[list[float], list[float]]:
+    def nodes(
+        self, piping: pipe.Piping, states: Mapping[int, Sequence[float]]
+    ) -> tuple[list[float], list[float]]:
         """Each node's position in kW, and its temperature."""
         if (known := self._nodes.get(piping.edges)) is None:
             positions_kw = pipe.node_positions_kw(piping, states)

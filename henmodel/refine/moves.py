@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 from henmodel.network.acts import Act
 from henmodel.refine import piping as pipe
-from henmodel.refine.catalogue import Place
 from henmodel.refine.candidate import Candidate, fresh_state, vacant_id
+from henmodel.refine.catalogue import Place
 from henmodel.refine.edit import Edit
 from henmodel.refine.grafting import graft
 from henmodel.refine.kernel.arrays import DUTY, NO_UNIT
@@ -162,7 +162,10 @@ class Moves:
             return False
         small, large = sorted(crossing[:2], key=lambda unit: edit.states[unit][DUTY])
         state, kept = edit.states[small], edit.units[large].place
-        edit.states[large] = (max(edit.states[large][DUTY] - state[DUTY], 0.01 * state[DUTY]), *edit.states[large][1:])
+        edit.states[large] = (
+            max(edit.states[large][DUTY] - state[DUTY], 0.01 * state[DUTY]),
+            *edit.states[large][1:],
+        )
         streams, first = edit.units[small].streams, self._successor(edit, small, crossing[2])
         second = vacant_id(edit.catalogue, crossing[3], self._some_hardware(edit, crossing[3]), edit.states)
         edit.states[second] = fresh_state(state[DUTY])
@@ -260,9 +263,7 @@ class Moves:
         unit = edit.any_unit()
         edit.fresh.append(unit)
         known = edit.units[unit]
-        givers = [
-            u for u in edit.states if u != unit and edit.may_serve(edit.units[u].hardware, known.place)
-        ]
+        givers = [u for u in edit.states if u != unit and edit.may_serve(edit.units[u].hardware, known.place)]
         if givers and edit.rng.random() < 0.7:
             return self._take_hardware(edit, unit, edit.rng.choice(givers))
         hardware = self._some_hardware(edit, known.place)

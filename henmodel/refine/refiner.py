@@ -16,16 +16,15 @@ from henmodel.refine.levels import Levels
 from henmodel.refine.mending import mend
 from henmodel.refine.optimiser import Goal, Optimiser
 from henmodel.refine.structure import Structure
-import os
-P=lambda k,d:float(os.environ.get('H_'+k,d))
-MOST_OPEN_STREAMS = P('OPEN',14)
+
+MOST_OPEN_STREAMS = 14
 # With so few units, most streams have no heater or cooler, and a change of duty runs through the whole plant.
 MOST_UNITS_WITHOUT_WINDOW = 36
 MOST_REMEMBERED = 500_000
 # A structure's optimum is local, so one that was too dear gets another start now and then.
 SECOND_CHANCE = 0.05
 # A change that failed may work once the streams around it have changed.
-RETRY_CHANCE = P('RETRY',0.25)
+RETRY_CHANCE = 0.25
 # Costs that differ by less than this share of the optimiser's scale are the same.
 SAME_COST = 1e-5
 
@@ -85,7 +84,9 @@ class Refiner:
             return self.optimiser.optimise(candidate, capital, self._open_streams(before, edit))
         change = hash(tuple([(before.pipings[k].edges, pipings[k].edges) for k in changed]))
         luck = self._rng.random()
-        if not changed or (self._least_losses.get(change, -1) >= cutoff - before.cost and luck > RETRY_CHANCE):
+        if not changed or (
+            self._least_losses.get(change, -1) >= cutoff - before.cost and luck > RETRY_CHANCE
+        ):
             return None
         whole = hash(tuple([piping.edges for piping in pipings]))
         if self._costs.get(whole, -math.inf) >= cutoff and luck > SECOND_CHANCE:
@@ -176,5 +177,7 @@ def refine(
     refiner = Refiner(baseline, goal, Random(0), window)
     candidates = (refiner.adopt(network) for network in networks)
     return [
-        to_network(refiner.catalogue, refiner.polish(c)) for c in candidates if c is not None and c.within_limits
+        to_network(refiner.catalogue, refiner.polish(c))
+        for c in candidates
+        if c is not None and c.within_limits
     ]

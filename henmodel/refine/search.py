@@ -4,6 +4,7 @@ A walk first anneals, which travels far. It then revisits the best candidates th
 improvements that take two or three particular moves in a row.
 """
 
+import gc
 import math
 import time
 from dataclasses import dataclass
@@ -17,13 +18,13 @@ from henmodel.refine.candidate import Candidate, from_network, to_network
 from henmodel.refine.edit import Edit
 from henmodel.refine.moves import Moves
 from henmodel.refine.optimiser import Goal
-from henmodel.refine.refiner import Refiner, P
+from henmodel.refine.refiner import Refiner
 
-FURTHER_MOVE_CHANCE = P('FURTHER',0.22)
-REASSIGN_CHANCE = P('REASSIGN',0.5)
-ANNEALING_SHARE = P('ANNEAL',0.6)
+FURTHER_MOVE_CHANCE = 0.22
+REASSIGN_CHANCE = 0.5
+ANNEALING_SHARE = 0.6
 # Of the walk's temperature: at the end of annealing, and while revisiting.
-COOLED, REVISITING = P('COOLED',0.1), P('REVISIT',0.2)
+COOLED, REVISITING = 0.1, 0.2
 MOVES_PER_VISIT = 15
 
 
@@ -118,7 +119,14 @@ def search(baseline: Baseline, goal: Goal, walk: Walk) -> list[Network]:
     walker = _Walker(baseline, goal, walk)
     if (candidate := walker.begin()) is None:
         return []
-    walker.anneal(candidate)
-    walker.revisit()
+    # Moves leave no cycles, and the collector would visit everything that is remembered again and again.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        walker.anneal(candidate)
+        walker.revisit()
+    finally:
+        if was_collecting:
+            gc.enable()
     refiner = walker.refiner
     return [to_network(refiner.catalogue, refiner.polish(best)) for best in walker.archive.leaders(walk.keep)]

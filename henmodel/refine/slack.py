@@ -45,7 +45,10 @@ class Slack:
             if len(served) == 2:
                 return group
         surplus_kw = sum(structure.surplus_kw[stream] for stream in group)
-        if abs(surplus_kw) > BALANCE_TOLERANCE * abs(structure.surplus_kw[first]) and (surplus_kw > 0) not in served:
+        if (
+            abs(surplus_kw) > BALANCE_TOLERANCE * abs(structure.surplus_kw[first])
+            and (surplus_kw > 0) not in served
+        ):
             able = [stream for stream in group if structure.surplus_kw[stream] * surplus_kw > 0]
             self._end_in_utility(edit, edit.rng.choice([s for s in able if s in changed] * 2 + able))
         return group

@@ -56,7 +56,10 @@ class Structure:
         prefix, pipes = unused_prefix("#", self.baseline.home), []
         for k, (_, source, sink, unit) in enumerate(piping.edges):
             passed = (unit != NO_UNIT and self.catalogue.units[unit].hardware) or f"{prefix}edge{k}"
-            pipes += [Pipe(stream, f"{prefix}{source}", passed, 1), Pipe(stream, passed, f"{prefix}{sink}", 1)]
+            pipes += [
+                Pipe(stream, f"{prefix}{source}", passed, 1),
+                Pipe(stream, passed, f"{prefix}{sink}", 1),
+            ]
         return moved_branches(self.baseline, Network(pipes=tuple(pipes)), stream)
 
     def acts_of_unit(self, unit: int) -> list[Act]:

@@ -54,7 +54,11 @@ def test_simulating_a_design_gives_back_its_duties(seed):
 def test_no_scenario_or_step_gains_area_without_paying(seed):
     """The plant's area costs 500 $/m2 however it is come by. Fouling must not pass for more of it."""
     plant = generate_plant(4, seed)
-    steps = [{"fouling": {"H1": 1.0}, "limits.budget": 0}, {"limits.budget": 60_000}, {"fouling": {"C1": 2.0}}]
+    steps = [
+        {"fouling": {"H1": 1.0}, "limits.budget": 0},
+        {"limits.budget": 60_000},
+        {"fouling": {"C1": 2.0}},
+    ]
     at_once, plan = solve_in_steps(with_settings(plant, QUICK | {"turnarounds": steps}), solve_case, None)
     today_m2 = {name: each.area_m2 for name, each in plant.hardware.items()}
     for solutions in ([at_once], [step.solution for step in plan]):
