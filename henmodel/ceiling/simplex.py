@@ -11,6 +11,7 @@ import numpy as np
 from henmodel.ceiling.program import Bounds, Floats, Indices, Program
 
 Status = highspy.HighsModelStatus
+STATUSES = np.array([highspy.HighsBasisStatus.kNonbasic, highspy.HighsBasisStatus.kBasic], object)
 OPTIONS = {
     "output_flag": False,
     "presolve": "off",
@@ -41,12 +42,20 @@ class Budget:
 
 
 @dataclass(frozen=True)
+class Basis:
+    columns: Indices
+    """The basic ones."""
+    tight_rows: Indices
+
+
+@dataclass(frozen=True)
 class Solved:
     floor: float
     """Proved, wherever the solver stopped; infinite if there is no solution."""
     values: Floats | None = None
     reduced_costs: Floats | None = None
     """Those that prove the floor. Like `values`, given only if the program was solved to the end."""
+    basis: Basis | None = None
 
 
 class Simplex:
@@ -140,6 +149,18 @@ class Simplex:
         changed = np.flatnonzero((lower != before[0]) | (upper != before[1]))
         self._highs.changeColsBounds(len(changed), changed.astype(np.int32), lower[changed], upper[changed])
 
+    def _basis(self) -> Basis:
+        basic = self._highs.getBasicVariables()[1]
+        return Basis(self._columns[basic[basic >= 0]], np.delete(self._rows, -1 - basic[basic < 0]))
+
+    def start_from(self, basis: Basis) -> None:
+        self._add_columns(np.setdiff1d(basis.columns, self._columns, assume_unique=True))
+        given: Any = highspy.HighsBasis()
+        given.col_status = STATUSES[np.isin(self._columns, basis.columns).astype(int)].tolist()
+        given.row_status = STATUSES[1 - np.isin(self._rows, basis.tight_rows)].tolist()
+        given.alien = False
+        self._highs.setBasis(given)
+
     def solve(self, bounds: Bounds, tolerance: float, cutoff: float = math.inf) -> Solved:
         """Stops within `tolerance` of the optimum, or once the floor reaches `cutoff`."""
         if (bounds.lower > bounds.upper).any():
@@ -173,6 +194,7 @@ class Simplex:
             if self._take_rows(values):
                 continue
             if self._highs.getObjectiveValue() - floor <= tolerance or not self._take_columns(reduced_costs):
+                solved = Solved(floor, values, reduced_costs, self._basis())
                 self._drop_idle_columns(reduced_costs)
-                return Solved(floor, values, reduced_costs)
+                return solved
         return Solved(best)

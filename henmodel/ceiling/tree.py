@@ -12,7 +12,7 @@ from henmodel.ceiling.branching import Branch, Distinction, Within, find_distinc
 from henmodel.ceiling.money import Objective
 from henmodel.ceiling.program import Bounds, Floats, Indices
 from henmodel.ceiling.relaxation import Relaxation
-from henmodel.ceiling.simplex import Budget, Simplex, Solved
+from henmodel.ceiling.simplex import Basis, Budget, Simplex, Solved
 
 # Bounds are sought to this share of their size, and the search ends this near to the best network.
 PRECISION = 1e-4
@@ -29,6 +29,7 @@ class Node:
     used: Indices | None = None
     amounts: Floats | None = None
     """The relaxed solution's columns that are not zero, if it was found."""
+    basis: Basis | None = None
 
     def __lt__(self, other: "Node") -> bool:
         return self.bound > other.bound
@@ -138,6 +139,8 @@ class Tree:
     def _solve(self, parent: Node, branch: Branch) -> Node:
         restrictions = (*parent.restrictions, *branch)
         bounds = restricted(self._bounds, restrictions)
+        if parent.basis:
+            self._simplex.start_from(parent.basis)
         if self.objective.is_return:
             bound, solved = self._bound_return(bounds, parent.bound if branch else self.reached)
         else:
@@ -146,7 +149,7 @@ class Tree:
         if solved.values is None:
             return node
         used = np.flatnonzero(solved.values)
-        return replace(node, used=used, amounts=solved.values[used])
+        return replace(node, used=used, amounts=solved.values[used], basis=solved.basis)
 
     def _divide(self, node: Node, values: Floats) -> list[Node] | None:
         """By the distinction that promises most, after trying a few that are new. None if there is none."""
