@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from henmodel.ceiling.hardware import Placed, Slot
-from henmodel.ceiling.heat import Transfer
+from henmodel.ceiling.heat import Shape, Transfer
 from henmodel.ceiling.program import Bounds, Floats, Indices
 from henmodel.ceiling.relaxation import Relaxation
 
 FRACTION = 1e-4
+LEAST_MISSHAPEN = 5e-3
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,36 @@ def _of_offer(
         )
 
 
+def _of_shape(slot: Slot, shape: Shape, values: Floats, bounds: Bounds) -> Iterator[Distinction]:
+    """Once a lone exchanger has begun, its share of the stream can't rise; until it ends, that can't fall."""
+    transfer, side, nodes = shape.transfer, shape.side, shape.nodes
+    axis, heat_kw = transfer.axes[side], transfer.heat_kw(side, values)
+    shares = heat_kw[nodes] / axis.weights()[nodes]
+    if shares.max() < FRACTION:
+        return
+    steps = np.diff(shares, prepend=0.0) / shares.max()
+    first, last = (
+        np.searchsorted(axis.positions, axis.positions, end) - (end == "right") for end in ("left", "right")
+    )
+    until_kw = np.append(0.0, np.cumsum(heat_kw))
+    before_kw, after_kw = until_kw[last], until_kw[-1] - until_kw[first + 1]
+    # The steps that lie wholly past each node, and wholly short of it.
+    past, short = np.searchsorted(nodes, first, "right") + 1, np.searchsorted(nodes, last)
+    risen, fallen = (
+        np.append(0.0, np.cumsum(np.maximum(sign * steps, 0) * (bounds.upper[columns] > 0)))
+        for sign, columns in ((1, shape.rises), (-1, shape.falls))
+    )
+    late_kw = np.minimum(before_kw, (risen[-1] - risen[np.minimum(past, len(nodes))]) * after_kw)
+    early_kw = np.minimum(after_kw, fallen[short] * before_kw)
+    several: list[Branch] = [(Within(slot.count, 2),)] * bool(bounds.upper[slot.count] > 1)
+    for stakes_kw, before in ((late_kw, False), (early_kw, True)):
+        if stakes_kw[node := int(stakes_kw.argmax())] > LEAST_MISSHAPEN * until_kw[-1]:
+            barred = shape.falls[: short[node]] if before else shape.rises[past[node] :]
+            either = Beside(transfer, side, node, before), Within(barred, upper=0.0)
+            branches = several + [(Within(slot.count, upper=1), each) for each in either]
+            yield Distinction("shape", (transfer.duty, side, before), float(stakes_kw[node]), branches)
+
+
 def _of_stream(
     relaxation: Relaxation,
     stream: str,
@@ -145,6 +176,8 @@ def find_distinctions(relaxation: Relaxation, values: Floats, bounds: Bounds) ->
         for placed in slot.placed:
             yield from _of_offer(relaxation, placed, values, bounds)
         if count < 1 + FRACTION:
+            for shape in slot.shapes:
+                yield from _of_shape(slot, shape, values, bounds)
             for transfer in slot.transfers:
                 for stream in filter(relaxation.new_branches.__contains__, slot.allowed.match):
                     single[transfer.period, stream].append((slot, transfer))

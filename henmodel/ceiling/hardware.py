@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from henmodel.ceiling.heat import Transfer, limit_density
+from henmodel.ceiling.heat import Shape, Transfer, add_shape, limit_density
 from henmodel.ceiling.matches import Allowed, duty_limits
 from henmodel.ceiling.offers import Offer, find_offer, lumped
 from henmodel.ceiling.points import LEAST_RATED_K
@@ -34,6 +34,7 @@ class Slot:
     placed: Sequence[Placed]
     count: int
     """The column of how many there are."""
+    shapes: list[Shape] = field(default_factory=list)
 
 
 def _place(builder: Builder, offer: Offer, first: bool, stands_for: float = 1) -> Placed:
@@ -103,7 +104,9 @@ def _limit_duty(builder: Builder, baseline: Baseline, slot: Slot) -> None:
             builder.add(row, transfer.duty, transfer.most_kw / least_kw)
 
 
-def add_slot(builder: Builder, baseline: Baseline, allowed: Allowed, transfers: Sequence[Transfer]) -> Slot:
+def add_slot(
+    builder: Builder, baseline: Baseline, allowed: Allowed, transfers: Sequence[Transfer], shaped: bool
+) -> Slot:
     need_m2 = max(float(transfer.areas_m2.max()) for transfer in transfers)
     placed = list(_offers(builder, baseline, allowed, need_m2))
     slot = Slot(allowed, transfers, placed, builder.column(min(allowed.most, len(placed))))
@@ -125,4 +128,6 @@ def add_slot(builder: Builder, baseline: Baseline, allowed: Allowed, transfers: 
             for side, name in enumerate(allowed.match):
                 if name in baseline.case.streams:
                     limit_density(builder, transfer, side, carriers)
+                    if shaped:
+                        slot.shapes.append(add_shape(builder, transfer, side, carriers, most))
     return slot

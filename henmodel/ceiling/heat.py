@@ -87,6 +87,36 @@ def limit_density(builder: Builder, transfer: Transfer, side: int, count: int) -
     builder.add(rows, count, -axis.weights() / scales_kw)
 
 
+@dataclass(frozen=True)
+class Shape:
+    """How the share of a stream that a match carries changes on the way to each of some nodes."""
+
+    transfer: Transfer
+    side: int
+    nodes: Indices
+    rises: Indices
+    falls: Indices
+
+
+def add_shape(builder: Builder, transfer: Transfer, side: int, count: int, most: float) -> Shape:
+    """An exchanger carries one share of a stream over one stretch, so that share rises just once."""
+    axis = transfer.axes[side]
+    weights_kw = axis.weights()
+    is_wide = weights_kw >= _node_scales_kw(axis)
+    nodes, ranks = np.flatnonzero(is_wide), np.cumsum(is_wide) - 1
+    (rises, up), (falls, down) = (builder.excesses(len(nodes), most) for _ in range(2))
+    for at, columns, heat_kw in transfer.shared(side):
+        for step, sign in enumerate((1, -1)):
+            given = is_wide[at] & (ranks[at] + step < len(nodes))
+            shares = sign * heat_kw[given] / weights_kw[at[given]]
+            builder.add(up[ranks[at[given]] + step], columns[given], shares)
+            builder.add(down[ranks[at[given]] + step], columns[given], -shares)
+    row = builder.row(upper=0.0, lazy=True)
+    builder.add(row, rises, 1.0)
+    builder.add(row, count, -1.0)
+    return Shape(transfer, side, nodes, rises, falls)
+
+
 def balance_stream(
     builder: Builder, stream: Stream, axis: Axis, transfers: Sequence[Transfer], may_mix: bool
 ) -> Indices:

@@ -38,6 +38,8 @@ class Program:
     first_columns: Mask
     first_rows: Mask
     """What the solver starts with. It takes in the rest as they are needed."""
+    excesses: Indices
+    """Pairs of a column and a row. The column is what the rest of that row exceeds 0 by, at least."""
 
     @cached_property
     def by_column(self) -> Any:
@@ -62,6 +64,7 @@ class Builder:
         self._columns: list[tuple[Any, ...]] = []
         self._rows: list[tuple[Any, ...]] = []
         self._entries: list[tuple[Any, ...]] = []
+        self._excesses = [np.empty((0, 2), np.int64)]
         self._width = self._height = 0
 
     def _add_columns(self, count: int, *fields: ArrayLike) -> Indices:
@@ -91,6 +94,14 @@ class Builder:
     def row(self, lower: float = -math.inf, upper: float = math.inf, lazy: bool = False) -> int:
         return int(self.rows(1, lower, upper, lazy)[0])
 
+    def excesses(self, count: int, most: float) -> tuple[Indices, Indices]:
+        """Columns, and rows whose other terms they must be no less than."""
+        columns = self._add_columns(count, 0.0, most, 0.0, False, True, self._width + np.arange(count), False)
+        rows = self.rows(count, -math.inf, 0.0, lazy=True)
+        self.add(rows, columns, -1.0)
+        self._excesses.append(np.column_stack([columns, rows]))
+        return columns, rows
+
     def add(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
         self._entries.append(tuple(each.ravel() for each in np.broadcast_arrays(rows, columns, values)))
 
@@ -108,6 +119,7 @@ class Builder:
         matrix.eliminate_zeros()
         column_bounds = Bounds(lower.astype(float), upper.astype(float))
         row_bounds = Bounds(least.astype(float), most.astype(float))
+        groups, excesses = np.flatnonzero(starts), np.concatenate(self._excesses)
         return Program(
-            matrix, cost, column_bounds, row_bounds, is_share, np.flatnonzero(starts), families, first, eager
+            matrix, cost, column_bounds, row_bounds, is_share, groups, families, first, eager, excesses
         )

@@ -20,11 +20,16 @@ from henmodel.network.solution import CeilingFigures
 
 Progress = Callable[[str], None]
 WORK = {"quick": 6e7, "default": 5e8, "thorough": 3e9}
-# Each grid has this many times the intervals of the last, and its tree may take this share of the work left.
-FINER, TREE_SHARE = 1.6, 0.3
+# Each grid has this many times the intervals of the last, and takes about this many times the work.
+FINER, DEARER = 1.6, 3.0
+# Pairs of shares: a grid is refined before any branching if that gains so much for so much of the work.
+WORTH_REFINING = (0.01, 1.0), (0.002, 0.02)
+MOST_SHARE_FOR_SHAPES = 0.02
+# A grid whose tree gains less than this share on the last one is the last.
+LEAST_GAIN = 5e-4
 FIRST_INTERVALS, MOST_INTERVALS = 4.0, 100.0
 # These keep a relaxation within a few hundred MB: pairs of intervals, and exchangers with a place to go.
-MOST_CELLS, MOST_OFFERS = 400_000, 30_000
+MOST_CELLS, MOST_OFFERS = 150_000, 30_000
 
 
 @dataclass(frozen=True)
@@ -38,10 +43,17 @@ def _matches(baseline: Baseline) -> list[Allowed] | None:
     """None if there are too many to treat one by one."""
     case = baseline.case
     count, movable = len(candidate_matches(case)), sum(map(case.may_relocate, baseline.home))
-    cells = count * len(case.operating) * FIRST_INTERVALS**2
-    return (
-        None if count * (1 + movable) > MOST_OFFERS or cells > MOST_CELLS else list(allowed_matches(baseline))
-    )
+    cells = count * len(case.operating) * (FIRST_INTERVALS * FINER) ** 2
+    if count * (1 + movable) > MOST_OFFERS or cells > MOST_CELLS:
+        return None
+    return list(allowed_matches(baseline))
+
+
+def _refining_pays(tree: Tree, last_root: float, root_share: float) -> bool:
+    """More than branching on this grid, whose root took a share of the work that is left."""
+    # The grid's error is of second order.
+    promised = (last_root - tree.root.bound) / FINER**2 / tree.scale
+    return any(promised > gain and DEARER * root_share < share for gain, share in WORTH_REFINING)
 
 
 def _trees(
@@ -50,14 +62,24 @@ def _trees(
     case, intervals = baseline.case, FIRST_INTERVALS
     finest = min(math.sqrt(MOST_CELLS / max(sum(len(each.ends) for each in matches), 1)), MOST_INTERVALS)
     grid = even_grid(case, matches, intervals)
+    last_root = last_grown = root_share = math.inf
     while not budget.is_spent:
-        tree = Tree(relax(baseline, objective, grid, matches), objective, budget, reached)
+        relaxation = relax(baseline, objective, grid, matches, shaped=root_share < MOST_SHARE_FOR_SHAPES)
+        before = budget.work
+        tree = Tree(relaxation, objective, budget, reached)
+        root_work = before - budget.work
+        root_share = root_work / max(budget.work, 1.0)
         intervals *= FINER
-        tree.grow(budget.work * (1 - TREE_SHARE) if intervals <= finest else 0.0)
+        is_last = intervals > finest
+        if is_last or not _refining_pays(tree, last_root, root_share):
+            tree.grow()
+            is_last |= last_grown - tree.bound < LEAST_GAIN * tree.scale or budget.work < DEARER * root_work
+            last_grown = tree.bound
         yield tree
-        if tree.is_closed or intervals > finest or (values := tree.values(tree.leader)) is None:
+        if is_last or tree.is_closed or (values := tree.values(tree.leader)) is None:
             return
-        transfers = [transfer for slot in tree.relaxation.slots for transfer in slot.transfers]
+        last_root = tree.root.bound
+        transfers = [transfer for slot in relaxation.slots for transfer in slot.transfers]
         grid = refined_grid(case, grid, transfers, values, intervals)
 
 

@@ -32,10 +32,12 @@ class Relaxation:
 
 
 class _Assembly:
-    def __init__(self, baseline: Baseline, grid: Grid, matches: Sequence[Allowed]) -> None:
+    def __init__(self, baseline: Baseline, grid: Grid, matches: Sequence[Allowed], shaped: bool) -> None:
         self.baseline, self.case, self.grid, self.builder = baseline, baseline.case, grid, Builder()
         self.slots = [
-            add_slot(self.builder, baseline, a, found) for a in matches if (found := self._transfers(a))
+            add_slot(self.builder, baseline, a, found, shaped)
+            for a in matches
+            if (found := self._transfers(a))
         ]
         self.acts: list[tuple[Act, Indices]] = [
             (act, each.columns) for slot in self.slots for each in slot.placed for act in each.offer.acts
@@ -122,8 +124,11 @@ class _Assembly:
         return money
 
 
-def relax(baseline: Baseline, objective: Objective, grid: Grid, matches: Sequence[Allowed]) -> Relaxation:
-    assembly = _Assembly(baseline, grid, matches)
+def relax(
+    baseline: Baseline, objective: Objective, grid: Grid, matches: Sequence[Allowed], shaped: bool = True
+) -> Relaxation:
+    """Shapes treble the work of a solve, and pay only where there is enough left to branch on them."""
+    assembly = _Assembly(baseline, grid, matches, shaped)
     rivals, new_branches = assembly.choose_hardware(), assembly.balance_streams()
     assembly.count_acts()
     money = assembly.pay(objective)

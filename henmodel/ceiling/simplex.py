@@ -84,6 +84,7 @@ class Simplex:
         entries = block.nnz, block.indptr[:-1], block.indices, block.data
         self._highs.addRows(len(rows), limits.lower[rows], limits.upper[rows], *entries)
         self._rows = np.concatenate([self._rows, rows])
+        self._taken_rows = self.program.matrix[self._rows].T
 
     def _add_columns(self, columns: Indices) -> None:
         block = self.program.by_column[columns][:, self._rows]
@@ -113,14 +114,14 @@ class Simplex:
         highs.setOptionValue("time_limit", highs.getRunTime() + self.budget.seconds)
         highs.run()
         pivots = max(highs.getInfo().simplex_iteration_count, 0) + 10
-        self.budget.work -= pivots * per_pivot + WORK_PER_ROUND + WORK_PER_ENTRY * self.program.matrix.nnz
+        self.budget.work -= pivots * per_pivot + WORK_PER_ROUND + WORK_PER_ENTRY * self._taken_rows.nnz
         return highs.getModelStatus()
 
     def _priced(self, multipliers: Any, cost: Floats | float) -> tuple[float, Floats]:
         everywhere = np.zeros(self.program.matrix.shape[0])
         everywhere[self._rows] = multipliers
         everywhere = self.program.usable(everywhere)
-        reduced_costs = cost - self.program.by_column @ everywhere
+        reduced_costs = cost - self._taken_rows @ everywhere[self._rows]
         return self.program.proven_floor(everywhere, reduced_costs, self._bounds), reduced_costs
 
     def _take_columns(self, reduced_costs: Floats) -> bool:
@@ -134,13 +135,22 @@ class Simplex:
         return bool(len(columns))
 
     def _take_rows(self, values: Floats) -> bool:
-        used, limits = np.flatnonzero(values), self.program.rows
-        activities = values[used] @ self.program.by_column[used]
-        broken = np.maximum(activities - limits.upper, limits.lower - activities) > ROW_TOLERANCE
-        broken[self._rows] = False
-        if broken.any():
-            self._add_rows(np.flatnonzero(broken))
-        return bool(broken.any())
+        """Those that are broken. An excess that is not in yet is put at its least, and comes with its row."""
+        program = self.program
+        absent = np.ones(len(program.rows.upper), bool)
+        absent[self._rows] = False
+        columns, rows = program.excesses[absent[program.excesses[:, 1]]].T
+        used = np.flatnonzero(values)
+        activities = values[used] @ program.by_column[used]
+        values[columns] = np.clip(activities[rows], 0.0, self._bounds.upper[columns])
+        implied = program.by_column[used := columns[values[columns] > NEGLIGIBLE]]
+        activities += values[used] @ implied
+        broken = np.maximum(activities - program.rows.upper, program.rows.lower - activities) > ROW_TOLERANCE
+        broken[rows[np.isin(columns, used[abs(implied) @ broken > 0])]] = True
+        if (wanted := np.flatnonzero(broken & absent)).size:
+            self._add_rows(wanted)
+            self._add_columns(columns[broken[rows]])
+        return bool(wanted.size)
 
     def _restrict(self, bounds: Bounds) -> None:
         before = self._limits(self._columns)

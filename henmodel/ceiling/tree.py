@@ -16,7 +16,7 @@ from henmodel.ceiling.simplex import Basis, Budget, Simplex, Solved
 
 # Bounds are sought to this share of their size, and the search ends this near to the best network.
 PRECISION = 1e-4
-CLOSED = 1e-3
+CLOSED = 2e-3
 MOST_TRIALS = 4
 MOST_RETURN_STEPS = 8
 
@@ -70,11 +70,11 @@ class Tree:
         self._simplex = Simplex(relaxation.program, budget)
         self._bounds = relaxation.program.columns
         self._experience = _Experience()
-        self._scale = relaxation.money.unit / 10 if not objective.is_return else 0.01
+        self.scale = relaxation.money.unit / 10 if not objective.is_return else 0.01
         self.root = self._solve(Node(math.inf), ())
         self._open = [self.root] if self.root.bound > reached else []
         if math.isfinite(self.root.bound):
-            self._scale = max(abs(self.root.bound), self._scale)
+            self.scale = max(abs(self.root.bound), self.scale)
 
     @property
     def bound(self) -> float:
@@ -83,11 +83,12 @@ class Tree:
 
     @property
     def is_closed(self) -> bool:
-        return not self._open or self.bound - self.reached <= CLOSED * self._scale
+        return not self._open or self.bound - self.reached <= CLOSED * self.scale
 
     @property
     def leader(self) -> Node:
-        return self._open[0] if self._open else self.root
+        """The best node that was solved to the end, if any was."""
+        return min((node for node in self._open if node.used is not None), default=self.root)
 
     def values(self, node: Node) -> Floats | None:
         if node.used is None:
@@ -99,7 +100,7 @@ class Tree:
     def _bound_gain(self, bounds: Bounds, is_root: bool) -> tuple[float, Solved]:
         today, unit = self.objective.today, self.relaxation.money.unit
         cutoff = (today - self.reached) / unit
-        solved = self._simplex.solve(bounds, PRECISION * self._scale / unit, cutoff)
+        solved = self._simplex.solve(bounds, PRECISION * self.scale / unit, cutoff)
         if is_root and solved.reduced_costs is not None:
             self._bar_dear_pieces(solved.reduced_costs, cutoff - solved.floor)
         return today - unit * solved.floor, solved
@@ -119,7 +120,7 @@ class Tree:
         bound, rate, found = math.inf, max(guess, 0.0), Solved(-math.inf)
         for _ in range(MOST_RETURN_STEPS):
             self._simplex.set_cost(money.capital, rate)
-            solved = self._simplex.solve(bounds, PRECISION * self._scale * least / money.unit)
+            solved = self._simplex.solve(bounds, PRECISION * self.scale * least / money.unit)
             if solved.floor == math.inf:
                 return -math.inf, solved
             bound = min(
@@ -155,7 +156,7 @@ class Tree:
         """By the distinction that promises most, after trying a few that are new. None if there is none."""
         experience, bounds = self._experience, restricted(self._bounds, node.restrictions)
         distinctions = list(find_distinctions(self.relaxation, values, bounds))
-        least_gain, most_gain = PRECISION * self._scale / 3, min(node.bound - self.reached, self._scale)
+        least_gain, most_gain = PRECISION * self.scale / 3, min(node.bound - self.reached, self.scale)
         best_worth, best = 0.0, None
         for _ in range(MOST_TRIALS):
             each = max(distinctions, key=experience.expected, default=None)
@@ -172,11 +173,19 @@ class Tree:
                 break
         return best
 
-    def grow(self, work_kept: float) -> None:
-        while not (self.is_closed or self.budget.is_spent) and self.budget.work > work_kept:
+    def grow(self) -> None:
+        """Until the work is spent, or the best node evades no distinction and so needs a finer grid."""
+        while not (self.is_closed or self.budget.is_spent):
             node = self._open[0]
-            if (values := self.values(node)) is None or (children := self._divide(node, values)) is None:
+            if (values := self.values(node)) is None:
+                # The solver stalled on it. From another basis it may not.
+                children = [self._solve(node, ())]
+                if children[0].used is None and children[0].bound > self.reached:
+                    return
+            elif (divided := self._divide(node, values)) is None:
                 return
+            else:
+                children = divided
             heapq.heappop(self._open)
             for child in children:
                 if child.bound > self.reached:

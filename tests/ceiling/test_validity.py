@@ -88,7 +88,7 @@ def bounds_of_random_networks(seed, tries=25, most=3):
     relaxation = relax(baseline, objective, even_grid(case, matches, (3, 6, 12)[seed % 3]), matches)
     for found in islice(allowed_networks(case, seed, tries), most):
         tree = Tree(held_to(relaxation, found), objective, Budget(1e6, math.inf), -math.inf)
-        tree.grow(0)
+        tree.grow()
         yield found, tree.bound
 
 
