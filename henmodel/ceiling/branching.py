@@ -36,7 +36,7 @@ class Beside:
     def barred(self) -> Indices:
         positions, places = self.transfer.axes[self.side].positions, self.transfer.points.places[self.side]
         at = np.flatnonzero(positions == positions[self.node])
-        return self.transfer.columns[places > at[0] if self.before else places < at[-1]]
+        return self.transfer.columns.compress(places > at[0] if self.before else places < at[-1])
 
 
 Restriction = Within | Beside

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from henmodel.case.case import Period
-from henmodel.ceiling.matches import least_approach_k
+from henmodel.ceiling.matches import least_approach_k, sides_of
 from henmodel.ceiling.money import Money, Objective, add_money
 from henmodel.ceiling.program import Builder
 from henmodel.ceiling.relaxation import Relaxation
@@ -23,13 +23,13 @@ def shifts_k(baseline: Baseline) -> dict[str, float]:
         parts_k[hot] = min(
             parts_k[hot], baseline.min_approach_k(name, (hot, cold)) + conceded_k - parts_k[cold]
         )
-    sides = {**case.streams, **case.utilities}
+    sides = sides_of(case)
     return {name: -part_k if sides[name].kind == "hot" else part_k for name, part_k in parts_k.items()}
 
 
 def _add_cascade(builder: Builder, money: Money, period: Period, shifts: dict[str, float]) -> None:
     """Above any level, the hot sides have at least what the cold sides take; and in all, just as much."""
-    sides = {**period.streams, **period.utilities}
+    sides = sides_of(period)
     levels_c = np.unique(
         [t + shifts[name] for name, side in sides.items() for t in side.profile.temperatures_c]
     )

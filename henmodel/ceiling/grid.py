@@ -45,9 +45,9 @@ def even_grid(case: Case, matches: Sequence[Allowed], intervals: float) -> Grid:
     """About `intervals` for each stream, of one width in K."""
     ends: dict[tuple[str, str], float] = defaultdict(float)
     for allowed in matches:
-        for period, both in allowed.ends.items():
+        for period_name, both in allowed.ends.items():
             for side, end in zip(allowed.match, both, strict=True):
-                ends[period, side] = max(ends[period, side], end)
+                ends[period_name, side] = max(ends[period_name, side], end)
     by_period = {}
     for period in case.operating:
         running, axes = case.in_period(period.name), {}

@@ -41,7 +41,10 @@ class Transfer:
     def heat_kw(self, side: int, values: Floats) -> Floats:
         """By node."""
         count = len(self.axes[side])
-        return sum((np.bincount(n, values[c] * kw, count) for n, c, kw in self.shared(side)), np.zeros(count))
+        heat_kw = np.zeros(count)
+        for nodes, columns, given_kw in self.shared(side):
+            heat_kw += np.bincount(nodes, values[columns] * given_kw, count)
+        return heat_kw
 
 
 def add_transfer(
@@ -75,7 +78,7 @@ def add_transfer(
 
 def _node_scales_kw(axis: Axis) -> Floats:
     weights_kw = axis.weights()
-    return np.maximum(weights_kw, 0.1 * weights_kw.mean())
+    return weights_kw.clip(min=0.1 * float(weights_kw.mean()))
 
 
 def limit_density(builder: Builder, transfer: Transfer, side: int, count: int) -> None:

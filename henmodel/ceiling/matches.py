@@ -7,8 +7,9 @@ from itertools import product
 
 import numpy as np
 
-from henmodel.case.case import Case
+from henmodel.case.case import Case, Period
 from henmodel.case.settings import Match
+from henmodel.case.streams import Stream, Utility
 from henmodel.ceiling.program import Floats
 from henmodel.network.baseline import Baseline
 from henmodel.network.rating import BALANCE_TOLERANCE, UTILITY_SPAN, size
@@ -31,6 +32,10 @@ class Allowed:
     """By period in which both sides run, the last position that each may reach."""
 
 
+def sides_of(plant: Case | Period) -> dict[str, Stream | Utility]:
+    return {**plant.streams, **plant.utilities}
+
+
 def least_approach_k(approach_k: float) -> float:
     return max(approach_k - APPROACH_TOLERANCE_K, 0.0) - MARGIN_K
 
@@ -41,7 +46,7 @@ def most_duty_kw(case: Case, match: Match) -> float:
 
 
 def candidate_matches(case: Case) -> list[Match]:
-    sides = {**case.streams, **case.utilities}
+    sides = sides_of(case)
     hot, cold = ([name for name in sides if sides[name].kind == kind] for kind in ("hot", "cold"))
     return [(h, c) for h, c in product(hot, cold) if h in case.streams or c in case.streams]
 
@@ -61,7 +66,7 @@ def allowed_matches(baseline: Baseline) -> Iterator[Allowed]:
         names: list[str | None] = [None, *at_home]
         ends = {}
         for period in case.operating:
-            if all(side in period.streams or side in period.utilities for side in match):
+            if sides_of(period).keys() >= set(match):
                 hot_end, cold_end = (
                     max(baseline.most_position_kw(name, match, side, period.name) for name in names)
                     * (1 + BALANCE_TOLERANCE)

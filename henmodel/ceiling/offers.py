@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from henmodel.case.settings import Match
+from henmodel.ceiling.matches import sides_of
 from henmodel.ceiling.program import Floats
 from henmodel.network.acts import Act
 from henmodel.network.baseline import Baseline
@@ -77,7 +78,7 @@ def _film_gains(baseline: Baseline, name: str | None, match: Match, inserts: boo
     enhanced = hardware.tube_side if hardware and (inserts or (hardware.inserts and not home)) else None
     least, most = 1.0, 1.0
     for period in case.operating:
-        running = {**period.streams, **period.utilities}
+        running = sides_of(period)
         if not all(side in running for side in match):
             continue
         by_side = []

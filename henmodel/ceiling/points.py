@@ -6,6 +6,7 @@ anywhere in a tile is a mixture of heat at its corners, and those corners are th
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -60,7 +61,7 @@ def find_points(hot: Axis, cold: Axis, ends: tuple[float, float], least_k: float
     ladder_k = np.unique(np.append(rated_k * ratio ** np.arange(rungs), least_k))
 
     i, j = np.nonzero(_with_ends(along_hot, hot.starts, len(hot)) & (at_nodes_k >= least_k))
-    found = [(i, j, at_nodes_k[i, j])]
+    found: list[tuple[Any, Any, Floats]] = [(i, j, at_nodes_k[i, j])]
     i, intervals = np.nonzero(along_cold)
     j = cold.starts[intervals]
     edges, shares, rungs_k = _crossings(at_nodes_k[i, j], at_nodes_k[i, j + 1], ladder_k)

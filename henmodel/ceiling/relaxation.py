@@ -65,7 +65,7 @@ class _Assembly:
         """Each exchanger is in one place, or else removed or never bought."""
         placed = [each for slot in self.slots for each in slot.placed]
         units = [([e for e in placed if e.offer.name == name], name) for name in self.baseline.home]
-        rivals = {}
+        rivals: dict[int, Indices] = {}
         for offers, name in (*units, *(([each], "") for each in placed if each.offer.name is None)):
             unused = self._act(Act("remove", name), 1.0) if name else self.builder.column(1.0)
             columns = np.concatenate([[unused], *(each.columns.ravel() for each in offers)])

@@ -12,7 +12,7 @@ from henmodel.ceiling.program import Bounds, Floats, Indices, Program
 
 Status = highspy.HighsModelStatus
 STATUSES = np.array([highspy.HighsBasisStatus.kNonbasic, highspy.HighsBasisStatus.kBasic], object)
-OPTIONS = {
+OPTIONS: dict[str, bool | int | str] = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",

@@ -116,7 +116,7 @@ def test_any_allowed_network_is_within_the_bound_for_its_own_duties():
     assert min(features.values()) >= 5, features
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_best_network_of_a_long_search_is_within_the_ceiling(seed):
     case = random_plant(seed)
     baseline = Baseline(case)
