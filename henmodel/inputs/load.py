@@ -105,7 +105,8 @@ class CaseFiles:
         return self._typed.settings(Findings())
 
     def _filed(self, plants: Mapping[str, Plant], settings: Settings, findings: Findings) -> Case:
-        key = (*plants, settings.balance_tolerance, settings.exchanger_type, settings.limits.min_ft)
+        read = settings.balance_tolerance, settings.exchanger_type, settings.limits.min_ft, settings.display
+        key = (*plants, *read)
         if key not in self._surveys:
             own = Findings()
             self._surveys[key] = survey(plants, settings, self._own_settings, own), own

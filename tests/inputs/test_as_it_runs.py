@@ -173,6 +173,14 @@ def test_an_override_that_another_setting_rules_out_is_named(tmp_path, cause, ke
     assert warning.startswith(f"{key}: it has no effect") and why in warning
 
 
+def test_warnings_about_todays_network_are_in_the_readers_units(tmp_path):
+    exchangers = EXCHANGERS.replace("500,5,", "500,50,").replace("700,", "695,")
+    text = " ".join(load(tmp_path, {"display.units": "us", "dt_min": 105}, exchangers=exchangers).warnings)
+    assert "E1 has 538 ft² and its duty needs 54 ft²" in text
+    assert "goes from 2.371 to 2.388 MMBtu/h" in text
+    assert "approach of 180.00 °F is already closer than the dt_min of 189 °F" in text
+
+
 def test_a_new_design_has_nothing_to_relocate(tmp_path):
     (warning,) = load(tmp_path, {"limits.relocations": 2}, exchangers=None).warnings
     assert warning.startswith("limits.relocations: it has no effect on a new design")

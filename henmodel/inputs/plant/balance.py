@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from henmodel.display import Unit
 from henmodel.inputs.findings import Findings
 from henmodel.inputs.plant.plant import Plant
 
@@ -16,17 +17,17 @@ def _miss_kw(plant: Plant, stream: str, duties_kw: Mapping[str, float]) -> float
     return min(left_kw, 0.0) if plant.streams[stream].soft else left_kw
 
 
-def _mismatch(plant: Plant, stream: str, miss_kw: float) -> str:
+def _mismatch(plant: Plant, stream: str, miss_kw: float, heat: Unit) -> str:
     duty_kw = plant.streams[stream].duty_kw
-    amount = f"{abs(miss_kw):,.0f}" if abs(miss_kw) >= 100 else f"{abs(miss_kw):.3g}"
+    amount = heat(abs(miss_kw)) if abs(miss_kw) >= 100 else f"{heat.convert(abs(miss_kw)):.3g} {heat.symbol}"
     return (
-        f"the exchangers on {stream} take {amount} kW {'less' if miss_kw > 0 else 'more'} than its "
-        f"{duty_kw:,.0f} kW ({abs(miss_kw) / duty_kw:.2%})"
+        f"the exchangers on {stream} take {amount} {'less' if miss_kw > 0 else 'more'} than its "
+        f"{heat(duty_kw)} ({abs(miss_kw) / duty_kw:.2%})"
     )
 
 
 def unbalanced_streams(
-    plant: Plant, duties_kw: Mapping[str, float], tolerance: float, findings: Findings
+    plant: Plant, duties_kw: Mapping[str, float], tolerance: float, heat: Unit, findings: Findings
 ) -> set[str]:
     unbalanced = set()
     for stream, route in plant.routes.items():
@@ -37,15 +38,15 @@ def unbalanced_streams(
         if plant.streams[stream].kind in plant.kinds_in_doubt:
             continue
         if not route.exchangers:
-            cause = f"no exchanger takes the {miss_kw:,.0f} kW of {stream}"
+            cause = f"no exchanger takes the {heat(miss_kw)} of {stream}"
             findings.fault(
                 place, f"{cause}; add its heater or cooler to the exchangers, or remove the stream"
             )
         else:
             findings.fault(
                 place,
-                f"{_mismatch(plant, stream, miss_kw)}, beyond the balance_tolerance of {tolerance * 100:g}%; "
-                f"check its heat and the duties of {', '.join(route.exchangers)}",
+                f"{_mismatch(plant, stream, miss_kw, heat)}, beyond the balance_tolerance of "
+                f"{tolerance * 100:g}%; check its heat and the duties of {', '.join(route.exchangers)}",
             )
     return unbalanced
 
@@ -81,7 +82,7 @@ def _closing_exchangers(plant: Plant, duties_kw: Mapping[str, float]) -> dict[st
 
 
 def close_balances(
-    plant: Plant, duties_kw: Mapping[str, float], findings: Findings
+    plant: Plant, duties_kw: Mapping[str, float], heat: Unit, findings: Findings
 ) -> tuple[dict[str, float], dict[str, float]]:
     """The closed duties, and the factor on the heat of each stream that no exchanger could close."""
     closed_kw, factors = dict(duties_kw), {}
@@ -94,9 +95,10 @@ def close_balances(
             action = "no utility exchanger can close that, so its heat is scaled to fit"
         else:
             closed_kw[name] += miss_kw
-            action = f"closed on {name}, which goes from {duties_kw[name]:,.1f} to {closed_kw[name]:,.1f} kW"
+            change = f"from {heat.number(duties_kw[name], 1)} to {heat(closed_kw[name], 1)}"
+            action = f"closed on {name}, which goes {change}"
         if abs(miss_kw) > ROUNDING * duty_kw:
             findings.warn(
-                plant.stream_rows[stream][0].place, f"{_mismatch(plant, stream, miss_kw)}; {action}"
+                plant.stream_rows[stream][0].place, f"{_mismatch(plant, stream, miss_kw, heat)}; {action}"
             )
     return closed_kw, factors

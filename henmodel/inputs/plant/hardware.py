@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from henmodel.case.case import Case, Hardware
+from henmodel.display import Notation
 from henmodel.inputs.findings import Findings
 from henmodel.inputs.tables.rows import Row
 from henmodel.network.existing import find_existing
@@ -32,7 +33,7 @@ def with_assumed_shells(case: Case, rating: Rating, min_ft: Callable[[str], floa
 
 def shell_faults(case: Case, rating: Rating) -> Iterator[tuple[str, str]]:
     """The exchangers whose shells can't do their duty at any area, and why."""
-    min_ft = case.settings.limits.min_ft
+    min_ft, difference = case.settings.limits.min_ft, Notation.of(case.settings).difference
     for name in filter(case.is_multipass, case.hardware):
         count = case.hardware[name].shells
         jobs = rating.jobs(name)
@@ -41,7 +42,7 @@ def shell_faults(case: Case, rating: Rating) -> Iterator[tuple[str, str]]:
             cause = (
                 f"{name} can't do its duty{f' in {period}' * bool(period)} in {count} 1-2 shell"
                 f"{'s' * (count > 1)} at any area, as its cold side leaves "
-                f"{job.cold_out_c - job.hot_out_c:.1f} K hotter than its hot side"
+                f"{difference(job.cold_out_c - job.hot_out_c)} hotter than its hot side"
             )
             remedy = "check its duty, or make its type counter_current"
             if needed <= MOST_SHELLS_IN_SERIES:
@@ -69,7 +70,7 @@ def check_hardware(case: Case, rating: Rating, rows: Mapping[str, Row], findings
     if faults:
         return
     calibrated = replace(case, settings=case.settings.model_copy(update={"existing_area": "calibrated"}))
-    least, most = PLAUSIBLE_AREA_RATIOS
+    (least, most), area = PLAUSIBLE_AREA_RATIOS, Notation.of(case.settings).area
     for name, existing in find_existing(calibrated, rating).items():
         own, needed_m2 = case.hardware[name], existing.needed_m2
         if not own.area_m2 or not math.isfinite(needed_m2):
@@ -78,6 +79,6 @@ def check_hardware(case: Case, rating: Rating, rows: Mapping[str, Row], findings
         if own.area_m2 < least * needed_m2 or (own.area_m2 > most * needed_m2 and not may_be_turned_down):
             findings.warn(
                 rows[name].at("area_m2"),
-                f"{name} has {own.area_m2:,.1f} m² and its duty needs {needed_m2:,.1f} m²; check the area, "
+                f"{name} has {area(own.area_m2)} and its duty needs {area(needed_m2)}; check the area, "
                 "the duty, the film coefficients and their units",
             )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from henmodel.case.case import Case
 from henmodel.case.streams import Stream
+from henmodel.display import Notation, Unit
 from henmodel.network.rating import Rating
 from henmodel.network.rules import APPROACH_TOLERANCE_K
 
@@ -32,15 +33,19 @@ def beyond_reach(
             yield stream
 
 
+def _plain(unit: Unit, value: float) -> str:
+    return f"{unit.convert(value):g} {unit.symbol}"
+
+
 def reach_fault(case: Case, stream: Stream) -> str:
-    target_c = stream.segments[-1].t_out_c
+    target_c, degrees = stream.segments[-1].t_out_c, Notation.of(case.settings).temperature
     approach_k = case.contribution_k(stream.name) + case.settings.dt_min / 2
     wanted = (
-        f"hot utility at {target_c + approach_k:g} °C or above"
+        f"hot utility at {_plain(degrees, target_c + approach_k)} or above"
         if stream.kind == "cold"
-        else f"cold utility at {target_c - approach_k:g} °C or below"
+        else f"cold utility at {_plain(degrees, target_c - approach_k)} or below"
     )
-    cause = f"no utility can reach the target of {stream.name}, {target_c:g} °C"
+    cause = f"no utility can reach the target of {stream.name}, {_plain(degrees, target_c)}"
     return f"{cause}; add a {wanted}, or change the target"
 
 
@@ -54,12 +59,12 @@ def close_exchangers(case: Case, today: Rating) -> Iterator[tuple[str, float, fl
 
 
 def approach_warnings(case: Case, today: Rating) -> Iterator[str]:
-    dt_min = case.settings.dt_min
+    dt_min, difference = case.settings.dt_min, Notation.of(case.settings).difference
     for name, approach_k, wanted_k in close_exchangers(case, today):
         wanted = "the dt_min" if wanted_k == dt_min else "its two sides' contributions"
         yield (
-            f"{name}: its approach of {approach_k:.2f} K is already closer than {wanted} of "
-            f"{wanted_k:g} K; it may stay so on its own match, but come no closer"
+            f"{name}: its approach of {difference(approach_k, 1)} is already closer than {wanted} of "
+            f"{_plain(difference, wanted_k)}; it may stay so on its own match, but come no closer"
         )
     for stream in beyond_reach(case):
-        yield f"dt_min: at {dt_min:g} K, {reach_fault(case, stream)}"
+        yield f"dt_min: at {_plain(difference, dt_min)}, {reach_fault(case, stream)}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from henmodel.case.case import Case
 from henmodel.case.network import Exchanger, Network
 from henmodel.case.streams import Stream
+from henmodel.display import Notation
 from henmodel.inputs.conditions import scaled
 from henmodel.inputs.findings import Findings
 from henmodel.inputs.plant.balance import close_balances, unbalanced_streams
@@ -37,21 +38,23 @@ def _network(plant: Plant, duties_kw: Mapping[str, float], case: Case) -> Networ
     )
 
 
-def _check_exchanger(entry: ExchangerEntry, rated: RatedExchanger, findings: Findings) -> None:
-    row, name = entry.row, entry.name
+def _check_exchanger(
+    entry: ExchangerEntry, rated: RatedExchanger, show: Notation, findings: Findings
+) -> None:
+    row, name, degrees = entry.row, entry.name, show.temperature
     if rated.approach_k <= 0:
         findings.fault(
             row.at("duty_kw" if "duty_kw" in row.values else "exchanger"),
-            f"{name} has a temperature cross of {abs(rated.approach_k):.1f} K: "
-            f"{entry.match[0]} goes from {rated.hot_in_c:.1f} to {rated.hot_out_c:.1f} °C and "
-            f"{entry.match[1]} from {rated.cold_in_c:.1f} to {rated.cold_out_c:.1f} °C; "
+            f"{name} has a temperature cross of {show.difference(abs(rated.approach_k))}: "
+            f"{entry.match[0]} goes from {degrees.number(rated.hot_in_c)} to {degrees(rated.hot_out_c)} and "
+            f"{entry.match[1]} from {degrees.number(rated.cold_in_c)} to {degrees(rated.cold_out_c)}; "
             "check the duties and the order of the exchangers on both",
         )
         return
     for side, found_c in zip(SIDES, (rated.hot_out_c, rated.cold_out_c), strict=True):
         given_c = entry.outlet_c(side)
         if given_c is not None and abs(given_c - found_c) > PLAUSIBLE_OUTLET_MISS_K:
-            cause = f"it is {given_c:.1f} °C, and the duties give {found_c:.1f} °C, which is used"
+            cause = f"it is {degrees(given_c)}, and the duties give {degrees(found_c)}, which is used"
             findings.warn(row.at(f"{side}_out_c"), f"{cause}; check the measurement and the stream's heat")
 
 
@@ -63,17 +66,17 @@ def build_today(plant: Plant, bare: Case, findings: Findings) -> Today:
     duties_kw = found_kw or evident_duties(plant)
     known = {name: route for name, route in plant.routes.items() if duties_kw.keys() >= set(route.exchangers)}
     plant = replace(plant, routes=known)
-    streams = dict(bare.streams)
-    unbalanced = unbalanced_streams(plant, duties_kw, bare.settings.balance_tolerance, findings)
+    streams, show = dict(bare.streams), Notation.of(bare.settings)
+    unbalanced = unbalanced_streams(plant, duties_kw, bare.settings.balance_tolerance, show.heat, findings)
     is_sound = found_kw is not None and not unbalanced
     if is_sound:
-        duties_kw, factors = close_balances(plant, duties_kw, findings)
+        duties_kw, factors = close_balances(plant, duties_kw, show.heat, findings)
         streams |= {name: scaled(streams[name], factor) for name, factor in factors.items()}
     network = _network(plant, duties_kw, bare)
     rating = rate(replace(bare, streams=streams), network)
     for name, entry in plant.exchangers.items():
         if name in rating.exchangers and not unbalanced.intersection(entry.match):
-            _check_exchanger(entry, rating.exchangers[name], findings)
+            _check_exchanger(entry, rating.exchangers[name], show, findings)
     if is_sound and not findings.faults:
         for fault in rating.faults:
             findings.fault(plant.place, f"{fault}; check the duties and the branch flows")
