@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from henmodel.advice.items import is_operation
 from henmodel.advice.undoing import undone
-from henmodel.advice.variants import best_duties, with_own_limits
+from henmodel.advice.variants import Variants, best_duties, with_own_limits
 from henmodel.case.network import Network
 from henmodel.network.assessment import Assessment, assess
 from henmodel.network.baseline import Baseline
@@ -54,6 +54,8 @@ class _Undoer:
         self.baseline, self.design = baseline, design
         self._threshold = threshold(baseline, design)
         self._least_merit = design.merit - MOST_THRESHOLDS_LOST * self._threshold
+        near = 2 * MOST_THRESHOLDS_LOST * baseline.case.settings.economics.least_gain
+        self._variants = Variants(baseline, design, near)
         self._tried: set[frozenset[tuple[str, str, str]]] = set()
 
     def _window(self, streams: Iterable[str], network: Network) -> list[str] | None:
@@ -98,7 +100,7 @@ class _Undoer:
                 continue
             found = assess(self.baseline, network, rating)
             if found is None or found.faults or found.merit < design.merit - 1e-9:
-                refined = best_duties(self.baseline, network, design.merit, self._window(changed, network))
+                refined = self._variants.best_duties(network, self._window(changed, network))
                 found = (
                     refined
                     if refined and (not found or found.faults or refined.merit > found.merit)

@@ -1,7 +1,9 @@
 """A design's structure given its best duties again, under its own case or one with another setting."""
 
+import math
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
+from random import Random
 from typing import Any
 
 from frozendict import frozendict
@@ -13,8 +15,9 @@ from henmodel.case.settings import ExchangerLimits
 from henmodel.network.assessment import Assessment, assess
 from henmodel.network.baseline import Baseline
 from henmodel.network.economics import objective_weights
+from henmodel.refine.candidate import to_network
 from henmodel.refine.optimiser import Goal
-from henmodel.refine.refiner import refine
+from henmodel.refine.refiner import Refiner, refine
 
 
 def _put(section: Any, path: Sequence[str], value: object) -> Any:
@@ -42,6 +45,35 @@ def _goal(case: Case, merit: float) -> Goal:
     return Goal(
         replace(weights, per_capital=merit) if case.settings.objective == "roi" and merit > 0 else weights
     )
+
+
+class Variants:
+    """Refines many networks that are near one design, and rates only those that come near its merit."""
+
+    def __init__(self, baseline: Baseline, design: Assessment, near: float) -> None:
+        """`near` is a share of the design's saving before capital."""
+        goal = _goal(baseline.case, design.merit)
+        self._baseline, self._refiner = baseline, Refiner(baseline, goal, Random(0))
+        today = goal.weights.cost(0.0, baseline.loads_kw, baseline.drops_kpa)
+        saving = today - goal.weights.cost(0.0, design.loads_kw, design.drops_kpa)
+        own = self._refiner.adopt(design.network)
+        self._most_cost = (
+            math.inf
+            if own is None
+            else own.cost + near * max(abs(saving), abs(today - design.cost(goal.weights)))
+        )
+
+    def best_duties(self, network: Network, window: Container[str] | None) -> Assessment | None:
+        refiner = self._refiner
+        refiner.focus(window)
+        if (
+            (found := refiner.adopt(network)) is None
+            or not found.within_limits
+            or found.cost > self._most_cost
+        ):
+            return None
+        rated = assess(self._baseline, to_network(refiner.catalogue, refiner.polish(found)))
+        return rated if rated and not rated.faults else None
 
 
 def best_duties(
