@@ -149,7 +149,6 @@ def _solve(case: Case, folder: Path, starts: Sequence[Path]) -> None:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # so that Ctrl-C is not taken for the solve's failure
     faulthandler.enable()
-    os.environ["NUMBA_NUM_THREADS"] = str(case.settings.solver.threads)
     started = time.monotonic()
 
     def progress(line: str) -> None:
