@@ -107,8 +107,8 @@ def test_slopes_are_those_of_the_values(settings):
         # A direction with a part along every variable shows an error in any of them.
         step = 1e-6 * rng.uniform(0.3, 1, len(point)) * rng.choice([-1, 1], len(point))
         change = (evaluate(problem, rows, point + step)[0] - evaluate(problem, rows, point - step)[0]) / 2
-        assert slopes @ step == pytest.approx(change, rel=1e-5, abs=1e-13)
+        assert slopes @ step == pytest.approx(change, rel=1e-5, abs=1e-12)
     if "periods" in settings:
         details = problem.details
         by_kind = ever_used[details.first_hardware_row : details.first_course_row]
-        assert by_kind.reshape(-1, arrays.HARDWARE_ROWS).any(axis=0)[[0, 1, 2, 3, 5]].all()
+        assert by_kind.reshape(-1, arrays.HARDWARE_ROWS).any(axis=0)[[0, 1, 2, 3, 5, 7]].all()

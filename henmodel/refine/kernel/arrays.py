@@ -137,8 +137,9 @@ UNIT_ROWS = 7
 MIN_FLOW, ZONE_START, ZONE_END, MIXES_ABOVE, MIXES_BELOW = range(5)
 EDGE_ROWS = 5
 # Then, unless every unit is plain, these of each job; then these of each course, and one for each edge.
-OWN_FT, NEW_FT, FITS, NOT_TOO_LARGE, BUILT_FLOW = range(5)
-HARDWARE_ROWS = 6
+OWN_FT, NEW_FT, FITS, NOT_TOO_LARGE = range(4)
+BUILT_FLOW, LEADING_FLOW = 4, 6  # each for both sides
+HARDWARE_ROWS = 8
 SOFT_END, MOST_DROP, LEAST_EXCESS = range(3)
 COURSE_ROWS = 3
 
@@ -200,4 +201,4 @@ class Rows(NamedTuple):
     totals: Floats
     partials: Floats
     quantities: Floats
-    """Each job's; then the drop up to each node; and last, the capital of area that no period needs."""
+    """Each job's; then the drop up to each node; and last, the capital that a least investment ignores."""

@@ -159,8 +159,10 @@ def _pump_rows(problem: Problem, rows: Rows, course: int, drop_row: int, worst_k
     if course == holder:
         start_row(rows, first + LEAST_EXCESS, -ceilings[LEVEL, excess] * per_kpa, HARD_CAP)
         rows.slopes[first + LEAST_EXCESS, excess] = -ceilings[SCALE, excess] * per_kpa
-        add_ceiling(rows.totals, 0, profile["pump_per_kpa"], ceilings, excess)
-        rows.totals[0, n] += profile["pump"] if pump == BOUGHT else 0.0
+        # A least investment ignores the pump, or one would be bought that the drop doesn't need.
+        for target, row in ((rows.totals, 0), (rows.quantities, len(rows.quantities) - 1)):
+            add_ceiling(target, row, profile["pump_per_kpa"], ceilings, excess)
+            target[row, n] += profile["pump"] if pump == BOUGHT else 0.0
     return float(profile["pump_per_kpa"] / details.periods * (worst_kpa > profile["most_kpa"]))
 
 

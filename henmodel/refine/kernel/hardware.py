@@ -91,19 +91,21 @@ def _size_jobs(problem: Problem, rows: Rows, unit: int) -> int:
 
 
 @compiled
-def _hardware_rows(problem: Problem, rows: Rows, job: int, area_row: int) -> None:
+def _hardware_rows(problem: Problem, rows: Rows, job: int, area_row: int, needed_row: int) -> None:
     unit, option = problem.units[job], problem.options[problem.chosen[job % len(problem.chosen)]]
     first, area_m2 = (
         problem.details.first_hardware_row + HARDWARE_ROWS * job,
         rows.quantities[area_row, -LANES],
     )
     multipass = unit["own_in_series"] or option["new_in_series"]
-    if multipass and not ft_is_ample(problem.details.needs, job, unit, option, area_m2):
-        own, new = ft_shortfalls(problem.details.needs, job, unit, option, area_m2)
+    # Spare new area would relieve the unit's own shells, but only what some job needs is ever built.
+    needed_m2 = rows.quantities[needed_row, -LANES]
+    if multipass and not ft_is_ample(problem.details.needs, job, unit, option, needed_m2):
+        own, new = ft_shortfalls(problem.details.needs, job, unit, option, needed_m2)
         for row, short in ((first + OWN_FT, own), (first + NEW_FT, new)):
             if short[0] > -1:
                 start_row(rows, row, short[0], HARD_CAP)
-                _add_slopes(rows.slopes, row, 1.0, short, rows.quantities, job, area_row)
+                _add_slopes(rows.slopes, row, 1.0, short, rows.quantities, job, needed_row)
     if problem.details.periods > 1:
         _share_row(problem, rows, first + FITS, job, area_m2, area_row, 1.0, 1.0)
         if option["most_share"] < math.inf:
@@ -125,7 +127,7 @@ def unit_rows(problem: Problem, rows: Rows, unit: int) -> None:
     area_m2 = quantities[area_row, n]
     for job in range(unit, len(problem.state), len(problem.chosen)):
         if details.links[job, STATUS] != IDLE:
-            _hardware_rows(problem, rows, job, area_row)
+            _hardware_rows(problem, rows, job, area_row, needed_row)
 
     # Only a job can reach a least area: the variable could rise to it without being needed.
     if option["min_m2"] > 0:

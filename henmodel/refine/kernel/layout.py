@@ -17,7 +17,9 @@ from henmodel.refine.kernel.arrays import (
     EXCESS,
     FIRST_COURSE,
     FIRST_EDGE,
+    FLOW,
     HARDWARE_ROWS,
+    INLET,
     JOB_QUANTITIES,
     LANES,
     LEAST,
@@ -80,6 +82,11 @@ def _jobs(tables: Tables, priced: Ints, state: Floats) -> tuple[Records, Records
         )
         if units[job]["off"]:
             state[job, DUTY] = 0.0
+        for side in range(2):
+            # No edge says where a utility enters, and a move may hand on the state of another unit.
+            if sides[2 * job + side]["total"]:
+                state[job, INLET + 2 * side], state[job, INLET + 2 * side + 1] = 0.0, 1.0
+                state[job, FLOW + side] = 1.0
     return units, sides
 
 

@@ -13,6 +13,7 @@ from henmodel.refine.kernel.arrays import (
     HYPOTENUSE,
     IDLE,
     JOB_QUANTITIES,
+    LEADING_FLOW,
     LEAST,
     LEVEL,
     NEW_NEED,
@@ -122,6 +123,27 @@ def _transfer_units(problem: Problem, rows: Rows, job: int, quantity: int) -> No
 
 
 @compiled
+def _built_flow_row(problem: Problem, rows: Rows, job: int, side: int, kind: int, sign: float) -> None:
+    details, variable = problem.details, problem.details.links[job, BUILT_FOR + side]
+    row = details.first_hardware_row + HARDWARE_ROWS * job + kind + side
+    start_row(rows, row, sign * (_flow(problem, job, side) - details.ceilings[LEVEL, variable]), HARD_CAP)
+    add_flow(rows.slopes, row, sign * problem.sides[2 * job + side]["flow_factor"], problem, job, side)
+    rows.slopes[row, variable] -= sign
+
+
+@compiled
+def _leader(problem: Problem, rows: Rows, job: int, side: int) -> int:
+    """The unit's job with the largest flow; of equal ones, one that presses for more."""
+    details, count, leader, largest = problem.details, len(problem.chosen), job, -1.0
+    for other in range(job % count, len(problem.state), count):
+        presses = rows.multipliers[details.first_hardware_row + HARDWARE_ROWS * other + BUILT_FLOW + side] > 0
+        flow = _flow(problem, other, side) + 1e-9 * presses
+        if details.links[other, STATUS] != IDLE and flow > largest:
+            leader, largest = other, flow
+    return leader
+
+
+@compiled
 def find_needs(problem: Problem, rows: Rows, job: int) -> None:
     """From the job's `partials`, fill in its needs and their slopes."""
     details = problem.details
@@ -130,9 +152,8 @@ def find_needs(problem: Problem, rows: Rows, job: int) -> None:
     for quantity in range(HYPOTENUSE, DIFFERENCE + 1):
         _transfer_units(problem, rows, job, quantity)
     for side in range(2):
-        variable = details.links[job, BUILT_FOR + side]
-        if variable != NONE:
-            row = details.first_hardware_row + HARDWARE_ROWS * job + BUILT_FLOW + side
-            start_row(rows, row, _flow(problem, job, side) - details.ceilings[LEVEL, variable], HARD_CAP)
-            add_flow(rows.slopes, row, problem.sides[2 * job + side]["flow_factor"], problem, job, side)
-            rows.slopes[row, variable] -= 1.0
+        if details.links[job, BUILT_FOR + side] != NONE:
+            _built_flow_row(problem, rows, job, side, BUILT_FLOW, 1.0)
+            # A higher ceiling means more area, which may suit F or a least size. So it is held from above too.
+            if job == _leader(problem, rows, job, side):
+                _built_flow_row(problem, rows, job, side, LEADING_FLOW, -1.0)

@@ -62,25 +62,46 @@ def _shortfall(problem: Problem, needs: Floats, unit: int, option: Any, area_m2:
 
 
 @compiled
+def cheapest_option(problem: Problem, unit: int) -> int:
+    """For its jobs as they are."""
+    area_m2, best, least, needs = (
+        problem.state[unit, AREA],
+        problem.chosen[unit],
+        math.inf,
+        problem.details.needs,
+    )
+    for k in range(problem.units[unit]["first_option"] + 1, problem.units[unit]["last_option"] + 1):
+        option = problem.options[k]
+        if problem.units[unit]["plain"]:
+            cost, misfit = option_cost(option, area_m2)[0], distance(option, area_m2)
+        elif option["fixed"] < least:
+            area_m2 = area_with(problem, needs, unit, option)
+            cost, misfit = outlay(problem, needs, unit, option, area_m2), distance(option, area_m2)
+            if cost + 1e15 * max(misfit - NEAR, 0.0) < least:
+                misfit = max(misfit, _shortfall(problem, needs, unit, option, area_m2))
+        else:
+            continue
+        cost += 1e15 * max(misfit - NEAR, 0.0) - 1e-6 * (k == problem.chosen[unit])
+        if cost < least:
+            best, least = k, cost
+    return int(best)
+
+
+@compiled
 def choose_options(problem: Problem) -> bool:
-    """Give each unit the cheapest option for its jobs. True if that changes any."""
-    changed, needs = False, problem.details.needs
+    """Give each unit its cheapest option. True if that changes any."""
+    changed = False
     for unit in range(len(problem.chosen)):
-        area_m2, best, least = problem.state[unit, AREA], problem.chosen[unit], math.inf
-        for k in range(problem.units[unit]["first_option"] + 1, problem.units[unit]["last_option"] + 1):
-            option = problem.options[k]
-            if problem.units[unit]["plain"]:
-                cost, misfit = option_cost(option, area_m2)[0], distance(option, area_m2)
-            elif option["fixed"] < least:
-                area_m2 = area_with(problem, needs, unit, option)
-                cost, misfit = outlay(problem, needs, unit, option, area_m2), distance(option, area_m2)
-                if cost + 1e15 * max(misfit - NEAR, 0.0) < least:
-                    misfit = max(misfit, _shortfall(problem, needs, unit, option, area_m2))
-            else:
-                continue
-            cost += 1e15 * max(misfit - NEAR, 0.0) - 1e-6 * (k == problem.chosen[unit])
-            if cost < least:
-                best, least = k, cost
+        best = cheapest_option(problem, unit)
         changed |= best != problem.chosen[unit]
         problem.chosen[unit] = best
     return changed
+
+
+@compiled
+def capital_is_wanted(problem: Problem, multipliers: Floats) -> bool:
+    """Whether a least investment presses. The rating takes the cheapest option, so no other may meet it."""
+    wanted = False
+    for k in range(1, len(problem.sums)):
+        wanted |= problem.sums[k, 0] < 0 and multipliers[-1 - k] > 0
+    return wanted

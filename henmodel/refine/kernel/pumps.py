@@ -27,7 +27,7 @@ from henmodel.refine.kernel.trials import lower_ceilings, new_snapshot, recall_p
 
 # The price of passing a limit starts at LIMIT_CAP quartered this often, and jumps to it from the last step.
 MILDEST, LAST_STEP = 7, 3
-# Doing without a pump is tried if the drop passes the limit by less than this share of it.
+# A pump is expected to be spared if the drop passes the limit by less than this share of it.
 MOST_SPARED = 0.35
 NO_EXCESS = 1e-7
 
@@ -118,7 +118,9 @@ def try_without_pumps(
 ) -> float:
     courses, saved = problem.details.courses, new_snapshot(problem, rows, iterate)
     for course in range(len(courses)):
-        price = problem.sums[0, 0] * pump_capital(problem, course, True)
+        price = problem.sums[0, 0] * (
+            pump_capital(problem, course, True) + pump_capital(problem, course, False)
+        )
         if price == 0 or cost - price > cutoff:
             continue
         remember(problem, rows, iterate, saved)

@@ -29,7 +29,7 @@ from henmodel.refine.kernel.idling import decide_jobs, rest_crossed_jobs, start_
 from henmodel.refine.kernel.jit import compiled
 from henmodel.refine.kernel.layout import Tables, lay_out, variant
 from henmodel.refine.kernel.memory import zeros
-from henmodel.refine.kernel.options import area_with, choose_options, outlay
+from henmodel.refine.kernel.options import area_with, capital_is_wanted, choose_options, outlay
 from henmodel.refine.kernel.pumps import (
     choose_pumps,
     drop_passed_by,
@@ -126,6 +126,17 @@ def _hold_to_options(problem: Problem, rows: Rows, iterate: Iterate, tolerance: 
         if cost == math.inf:
             break
     return cost
+
+
+@compiled
+def _keep_to_cheapest(problem: Problem, rows: Rows, iterate: Iterate, cost: float, tolerance: float) -> float:
+    """Where a least investment presses, until each unit has the option that the rating would give it."""
+    for _ in range(4):
+        if not (cost < math.inf and capital_is_wanted(problem, rows.multipliers) and choose_options(problem)):
+            return cost
+        lower_ceilings(problem, rows, iterate)
+        cost = minimise(problem, rows, iterate, math.inf, tolerance, GAIN_FACTOR)
+    return math.inf
 
 
 @compiled
@@ -240,6 +251,7 @@ def optimise(
         if cost == math.inf:
             return math.inf, False
         cost = try_without_pumps(problem, rows, iterate, cost, cutoff, tolerance)
+    cost = _keep_to_cheapest(problem, rows, iterate, cost, tolerance)
     _note_avoidable(problem, leeway)
     _report(problem, rows, iterate.amounts, shadows, flows)
     return cost, _limits_passed_by(problem, rows) <= 10 * tolerance

@@ -21,7 +21,14 @@ from henmodel.refine.kernel.arrays import (
 )
 from henmodel.refine.kernel.jit import compiled
 from henmodel.refine.kernel.memory import zeros
-from henmodel.refine.kernel.options import NEAR, area_with, distance, outlay
+from henmodel.refine.kernel.options import (
+    NEAR,
+    area_with,
+    capital_is_wanted,
+    cheapest_option,
+    distance,
+    outlay,
+)
 from henmodel.refine.kernel.rows import option_cost
 from henmodel.refine.kernel.sqp import Iterate, minimise
 from henmodel.refine.kernel.trials import Snapshot, new_snapshot, recall_point, recall_rows, remember
@@ -130,7 +137,7 @@ def _hoped_gain(
     )
     stiffness = (PLAIN_STIFFNESS if plain else SHELL_STIFFNESS) * limits["typical_per_m2"]
     loss = stiffness * (nearest_m2 - other_m2) ** 2 / max(nearest_m2, other_m2)
-    return float(price * (saving - loss - 1e-6))
+    return float(max(price, problem.sums[0, 0]) * (saving - loss - 1e-6))
 
 
 @compiled
@@ -171,7 +178,10 @@ def try_options(
             if _hoped_gain(problem, iterate, saved, unit, k, price) > 0:
                 problem.chosen[unit] = k
                 trial = minimise(problem, rows, iterate, cost, tolerance, 0.0)
-                if trial < cost - 10 * tolerance:
+                pays = trial < cost - 10 * tolerance
+                if pays and capital_is_wanted(problem, saved.multipliers):
+                    pays = cheapest_option(problem, unit) == k
+                if pays:
                     improved, cost, rows_are_stale = True, trial, False
                     break
                 problem.chosen[unit], rows_are_stale = before, True
