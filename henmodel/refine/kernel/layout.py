@@ -128,16 +128,29 @@ def _courses(profiles: Records, pipework: Ints, edges: Ints, scales: Floats) -> 
 
 
 @compiled
+def _let_branches_close(profiles: Records, pipework: Ints, flows: Floats, edges: Ints) -> None:
+    """With periods. A bare pipe stays open where it has most flow, or it would be paid for and never built."""
+    for edge in range(len(edges)):
+        if not edges[edge, SPLIT]:
+            continue
+        outlets, inlets, used_elsewhere = 0, 0, pipework[edge, 3] != NO_UNIT
+        for other in range(len(edges)):
+            outlets += edges[other, SOURCE] == edges[edge, SOURCE]
+            inlets += edges[other, SINK] == edges[edge, SINK]
+            same = profiles[pipework[other, 0]]["stream"] == profiles[pipework[edge, 0]]["stream"]
+            for column in range(1, 4):
+                same = same and pipework[other, column] == pipework[edge, column]
+            if same and (flows[other] > flows[edge] or (flows[other] == flows[edge] and other < edge)):
+                used_elsewhere = True
+        edges[edge, MAY_CLOSE] = outlets > 1 and inlets > 1 and used_elsewhere
+
+
+@compiled
 def _share_hardware(
     units: Records, sides: Records, edges: Ints, links: Ints, count: int, scales: Floats, ceilings: int
 ) -> int:
     """With periods: ceilings for areas, and for the flows that shells are built for. Gives their number."""
     for edge in range(len(edges)):
-        outlets, inlets = 0, 0
-        for other in range(len(edges)):
-            outlets += edges[other, SOURCE] == edges[edge, SOURCE]
-            inlets += edges[other, SINK] == edges[edge, SINK]
-        edges[edge, MAY_CLOSE] = outlets > 1 and inlets > 1
         job, side = edges[edge, CARRIES], edges[edge, ON_SIDE] % 2
         varies = job != NO_UNIT and edges[edge, SPLIT] and sides[2 * job + side]["film_exponent"] > 0
         if varies and links[job, BUILT_FOR + side] == NONE:
@@ -238,6 +251,8 @@ def lay_out(
     served = nodes != NONE
     if not served:
         edges, nodes = zeros((0, EDGE_COLUMNS), np.int64), 0
+    if tables.periods > 1:
+        _let_branches_close(tables.profiles, pipework, flows, edges)
     details = _details(tables, pipework, units, sides, edges)
     balances, pivots, balanced = balance_duties(tables.profiles, sides, edges, state)
     base, basis, curvatures = free_variables(

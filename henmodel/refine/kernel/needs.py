@@ -154,6 +154,6 @@ def find_needs(problem: Problem, rows: Rows, job: int) -> None:
     for side in range(2):
         if details.links[job, BUILT_FOR + side] != NONE:
             _built_flow_row(problem, rows, job, side, BUILT_FLOW, 1.0)
-            # A higher ceiling means more area, which may suit F or a least size. So it is held from above too.
+            # A higher ceiling means more area, which may suit F or a least size. So it is pinned.
             if job == _leader(problem, rows, job, side):
                 _built_flow_row(problem, rows, job, side, LEADING_FLOW, -1.0)
