@@ -22,7 +22,8 @@ from tests.refine.solving import best, duties_kw, pair
 def test_f_limits_what_each_shell_recovers_and_so_sets_their_number(new_shell, shells):
     """Area is nearly free. At F = 0.75 the second, third and fourth shell earn 29, 14 and 8 k$/yr."""
     costs = {"new_unit": 1000, "new_shell": new_shell, "new_area_per_m2": 1}
-    ideal = plant([stream("H", 200, 40, 10), stream("C", 40, 200, 10)], costs=costs, limits={"new_splits": 0})
+    limits = {"new_splits": 0, "exchangers_per_match": 1}
+    ideal = plant([stream("H", 200, 40, 10), stream("C", 40, 200, 10)], costs=costs, limits=limits)
     assert duties_kw(best(ideal))["H", "C"] == pytest.approx(1500)
 
     one = brentq(lambda p: F_LMTD_Fakheri(1, 1 - p, 0, 1 - (1 - p), 1) - 0.75, 0.1, 0.57)

@@ -1,7 +1,7 @@
 """How the kernel's functions are marked for compiling."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from numba.extending import register_jitable
 
@@ -22,9 +22,9 @@ OPTIONS: dict[str, Any] = {
 
 def compiled(function: Function) -> Function:
     """For a function that compiled code calls. Called from Python, it stays plain Python."""
-    return cast(Function, register_jitable(**OPTIONS)(function))
+    return register_jitable(**OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:
     """The same, for what is called so often that the call itself would show."""
-    return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
+    return register_jitable(forceinline=True, **OPTIONS)(function)

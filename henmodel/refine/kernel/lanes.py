@@ -21,7 +21,7 @@ _FUSABLE = ("contract", "nsz")
 
 class _LanesType(types.Type):
     def __init__(self) -> None:
-        super().__init__("Lanes")  # type: ignore[no-untyped-call]
+        super().__init__("Lanes")
 
 
 _TYPE = _LanesType()

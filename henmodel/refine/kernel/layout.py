@@ -129,7 +129,7 @@ def _courses(profiles: Records, pipework: Ints, edges: Ints, scales: Floats) -> 
 
 @compiled
 def _let_branches_close(profiles: Records, pipework: Ints, flows: Floats, edges: Ints) -> None:
-    """With periods. A bare pipe stays open where it has most flow, or it would be paid for and never built."""
+    """With periods. A bare pipe stays open where it has most flow, or it is paid for and never built."""
     for edge in range(len(edges)):
         if not edges[edge, SPLIT]:
             continue

@@ -18,7 +18,7 @@ _Library: Any = JITCodeLibrary
 _Compiler: Any = Compiler
 
 
-class _Translation(_Library):
+class _Translation(_Library):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -35,7 +35,7 @@ class _Translation(_Library):
         return SimpleNamespace(set_env=lambda name, environment: None)
 
 
-class ForCallers(_Compiler):
+class ForCallers(_Compiler):  # type: ignore[misc]
     def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
         super().__init__(typing, target, library or _Translation(target.codegen(), "translation"), *rest)
 
