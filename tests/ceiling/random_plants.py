@@ -1,7 +1,7 @@
 """Small random plants with every kind of rule, and random networks for them."""
 
 from dataclasses import replace
-from itertools import count, groupby, pairwise
+from itertools import chain, count, groupby, pairwise
 from random import Random
 
 from henmodel.case.case import Hardware, Period
@@ -10,6 +10,7 @@ from henmodel.case.streams import Segment, Stream, Utility
 from henmodel.network.assessment import assess
 from henmodel.network.baseline import Baseline
 from henmodel.network.rating import rate
+from henmodel.network.shells import fewest_shells
 from tests.plants import plant
 
 
@@ -61,7 +62,7 @@ def _settings(rng, streams):
         "limits": {
             "min_investment": 10_000 if objective == "roi" else None,
             "budget": pick(None, None, 150_000),
-            "relocations": pick(0, 1, None),
+            "relocations": pick(0, 1, None, None),
             "new_splits": pick(0, 1, None, None),
             "exchangers_per_match": pick(1, 1, 2, 3, None),
             "add_fraction": pick(0, 0.3, None),
@@ -92,7 +93,7 @@ def random_network(rng, case):
     """Up to four process exchangers, and a heater or cooler for what each stream has left."""
     hot, cold = ([name for name in case.streams if name[0] == letter] for letter in "HC")
     home = {e.name: e.match for e in case.today.exchangers}
-    matches = [match for match in home.values() if {*match} <= {*case.streams} and rng.random() < 0.8]
+    matches = [match for match in home.values() if {*match} <= {*case.streams} and rng.random() < 0.6]
     matches += [(rng.choice(hot), rng.choice(cold)) for _ in range(rng.randint(not matches, 2))]
     process = len(matches)
     matches += [(name, "water") for name in hot] + [("oil", name) for name in cold]
@@ -148,10 +149,9 @@ def random_plant(seed):
     while (rating := rate(case, today := random_network(rng, case))).faults:
         pass
     hardware = {
-        # Enough shells for an F near 1, or just one if that can do the job.
         name: Hardware(
             job.area_m2 * rng.uniform(1, 1.4),
-            shells=1 if job.hot_out_c > job.cold_out_c + 10 else 12,
+            shells=fewest_shells(job, 0.75),
             tube_side=rng.choice([None, "hot", "cold"]),
             cold_h_factor=rng.choice([1, 1, 1.3]),
             type="counter_current" if job.approach_k < 10 else None,
@@ -162,7 +162,8 @@ def random_plant(seed):
 
 
 def allowed_networks(case, seed, tries):
-    """Of so many random networks, those that pass the exact rating, as it assesses them."""
+    """Of today's and so many random networks, those that pass the exact rating, as it assesses them."""
     rng, baseline = Random(seed), Baseline(case)
-    assessed = (assess(baseline, random_network(rng, case)) for _ in range(tries))
+    networks = chain([case.today] * case.is_retrofit, (random_network(rng, case) for _ in range(tries)))
+    assessed = (assess(baseline, each) for each in networks)
     return (each for each in assessed if each and not each.faults)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from henmodel.ceiling.prove import prove_ceiling
+from henmodel.engine.scenario import solve_case
 from henmodel.network.assessment import assess
 from henmodel.network.baseline import Baseline
 from tests.plants import network, plant, stream
@@ -113,3 +114,10 @@ def test_the_gap_is_that_of_the_network_given_and_a_start_has_the_missing_match(
     assert proof.figures.gap == pytest.approx(net_saving.max() / net_saving[4999] - 1, rel=0.01)
     [duty_kw] = (e.duty_kw for e in proof.starts[0].exchangers if e.match == ("H", "C"))
     assert duty_kw == pytest.approx(DUTIES_KW[net_saving.argmax()], rel=0.03)
+
+
+def test_a_solve_reports_the_ceiling_of_its_network():
+    optimum = (110 * DUTIES_KW - 6000 - 1200 * AREAS_M2).max()
+    solution = solve_case(retrofit(solver={"ceiling": True, "effort": "quick"}).case)
+    assert solution.networks[0].merit == pytest.approx(optimum, rel=1e-3)
+    assert optimum <= solution.ceiling.value <= 1.005 * optimum

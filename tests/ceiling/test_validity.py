@@ -7,6 +7,8 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from henmodel.case.case import Hardware
+from henmodel.case.network import SUPPLY, TARGET, Pipe
 from henmodel.ceiling.branching import Within, restricted
 from henmodel.ceiling.grid import even_grid
 from henmodel.ceiling.matches import allowed_matches
@@ -17,9 +19,11 @@ from henmodel.ceiling.simplex import Budget
 from henmodel.ceiling.tree import Tree
 from henmodel.engine.pool import Pool
 from henmodel.engine.reoptimise import current_goal, keep
+from henmodel.network.assessment import assess
 from henmodel.network.baseline import Baseline
 from henmodel.refine.search import Walk, search
 from tests.ceiling.random_plants import allowed_networks, random_plant
+from tests.plants import network, plant, stream
 
 
 def along(transfer, job):
@@ -81,15 +85,18 @@ def held_to(relaxation, found):
     return replace(relaxation, program=program)
 
 
-def bounds_of_random_networks(seed, tries=25, most=3):
-    case = random_plant(seed)
-    baseline = Baseline(case)
+def own_bounds(baseline, networks, intervals):
     matches, objective = list(allowed_matches(baseline)), Objective.of(baseline)
-    relaxation = relax(baseline, objective, even_grid(case, matches, (3, 6, 12)[seed % 3]), matches)
-    for found in islice(allowed_networks(case, seed, tries), most):
+    relaxation = relax(baseline, objective, even_grid(baseline.case, matches, intervals), matches)
+    for found in networks:
         tree = Tree(held_to(relaxation, found), objective, Budget(1e6, math.inf), -math.inf)
         tree.grow()
         yield found, tree.bound
+
+
+def bounds_of_random_networks(seed):
+    case = random_plant(seed)
+    return own_bounds(Baseline(case), islice(allowed_networks(case, seed, 25), 4), (3, 6, 12)[seed % 3])
 
 
 def searched(baseline, seed):
@@ -102,7 +109,7 @@ def searched(baseline, seed):
 
 def test_any_allowed_network_is_within_the_bound_for_its_own_duties():
     """That bound is far nearer to a poor network than the plant's ceiling is, so a small error shows."""
-    tested = [(seed, *pair) for seed in range(40) for pair in bounds_of_random_networks(seed)]
+    tested = [(seed, *pair) for seed in range(30) for pair in bounds_of_random_networks(seed)]
     assert [seed for seed, found, bound in tested if found.merit > bound] == []
     networks = [found for _, found, _ in tested]
     works = [work for found in networks for work in found.work.values()]
@@ -114,6 +121,35 @@ def test_any_allowed_network_is_within_the_bound_for_its_own_duties():
         "inserts": sum(work.inserts for work in works),
     }
     assert min(features.values()) >= 5, features
+
+
+def test_an_exchanger_may_keep_its_area_for_a_smaller_job_at_a_lower_flow():
+    """E needs 5.7 m2 today. Its new job needs 3.3 m2 at the table's h, but 8.3 m2 on a quarter of C."""
+    rows = [("E", "H", "C", 600), ("K", "H", "CU", 800), ("F", "HU", "C", 1200)]
+    case = plant(
+        [stream("H", 200, 60, 10), stream("C", 40, 190, 12)],
+        network(rows, H="E K", C="E F"),
+        hardware={"E": Hardware(10), "K": Hardware(100), "F": Hardware(100)},
+        film_exponent={"C": 1},
+        costs={"area_reduction": 50_000},
+    )
+    parted = network([("E", "H", "C", 300), ("K", "H", "CU", 1100), ("F", "HU", "C", 1500)], H="E K")
+    ends = [(SUPPLY, "E", 0.25), ("E", "F", 0.25), (SUPPLY, "F", 0.75), ("F", TARGET, 1)]
+    parted = replace(parted, pipes=(*parted.pipes, *(Pipe("C", *each) for each in ends)))
+    [(found, bound)] = own_bounds(Baseline(case), [assess(Baseline(case), parted)], 10)
+    assert found.merit == pytest.approx(-110 * 300)
+    assert found.merit <= bound
+
+
+def test_a_shell_with_a_poor_f_may_keep_more_area_than_counter_current_flow_needs():
+    rows = [("E", "H", "C", 870), ("K", "H", "CU", 530), ("F", "HU", "C", 930)]
+    streams, today = [stream("H", 200, 60, 10), stream("C", 40, 190, 12)], network(rows, H="E K", C="E F")
+    baseline = Baseline(
+        plant(streams, today, exchanger_type="shell_and_tube", costs={"area_reduction": 50_000})
+    )
+    [(found, bound)] = own_bounds(baseline, [assess(baseline, today)], 30)
+    assert found.work["E"].ft < 0.85
+    assert bound >= 0
 
 
 @pytest.mark.parametrize("seed", range(6))
