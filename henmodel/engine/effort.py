@@ -10,7 +10,7 @@ MOST_STREAMS_IN_MILP = 14
 STREAMS_IN_WINDOW = 8
 # One that only chooses matches takes the whole plant up to this size, on a coarse grid.
 MOST_STREAMS_IN_COARSE_MILP = 48
-COARSE_INTERVALS_PER_STREAM = 3
+COARSE_INTERVALS_PER_STREAM = 6
 
 # The node limit of each pass's MILP, and the local search's work as a multiple of the default.
 _LEVELS = {"quick": ((1,), 0.2), "default": ((20, 20), 1.0), "thorough": ((20, 20, 20, 200), 8.0)}
@@ -36,13 +36,13 @@ class Effort:
     node_limits: tuple[int, ...]
     """One for each pass, which asks the MILP and then searches locally."""
     windows: int
-    """MILPs in a pass, each on a window; 0 for one on the whole plant."""
+    """MILPs that lay pipes in a pass, each on a window; 0 for one on the whole plant."""
     lays_pipes: bool
     """If not, the MILP only chooses matches: its pipework seldom beats that of a searched network."""
     rounds: tuple[Round, ...]
     """Of the local search in each pass."""
-    is_large: bool
-    """Too large for the MILP to lay all its pipes at once."""
+    matches_at_once: bool
+    """Whether the MILP can choose the matches of the whole plant."""
 
 
 def _default_work(case: Case) -> float:
@@ -67,13 +67,11 @@ def _rounds(case: Case, work: float) -> tuple[Round, ...]:
 def plan_effort(case: Case, warm: bool = False) -> Effort:
     streams, solver = len(case.streams), case.settings.solver
     node_limits, multiple = _LEVELS[solver.effort]
-    is_large, windows = streams > MOST_STREAMS_IN_MILP, 0
-    if is_large:
+    lays_pipes, windows = multiple > 1 or not solver.local_search, 0
+    if streams > MOST_STREAMS_IN_MILP:
         node_limits, windows = (1,) * len(node_limits), max(1, streams // (16 if multiple < 1 else 8))
-    if not solver.local_search:
-        return Effort(node_limits, windows, True, (), is_large)
-    work = multiple * _default_work(case) * (WARM_SHARE if warm else 1)
-    if multiple > 1:
-        return Effort(node_limits, windows, True, _rounds(case, work / len(node_limits)), is_large)
-    windows = int(streams > MOST_STREAMS_IN_COARSE_MILP)
-    return Effort(node_limits[:1], windows, False, _rounds(case, work), is_large)
+    if not lays_pipes:
+        node_limits = node_limits[:1]
+    work = multiple * _default_work(case) * (WARM_SHARE if warm else 1) / len(node_limits)
+    rounds = _rounds(case, work) if solver.local_search else ()
+    return Effort(node_limits, windows, lays_pipes, rounds, streams <= MOST_STREAMS_IN_COARSE_MILP)

@@ -52,9 +52,15 @@ class Proposer:
         window = None
         if windowed and start is not None:
             window = choose_window(state.case, start, STREAMS_IN_WINDOW, state.rng)
-        streams, intervals = len(state.case.streams), state.case.settings.intervals
-        if is_coarse := window is None and not lay_pipes and streams > MOST_STREAMS_IN_MILP:
-            intervals = max(intervals, COARSE_INTERVALS_PER_STREAM * streams)
+        case = state.case
+        intervals, is_large = (
+            case.settings.intervals,
+            window is None and len(case.streams) > MOST_STREAMS_IN_MILP,
+        )
+        if is_large and not lay_pipes:
+            intervals = max(intervals, COARSE_INTERVALS_PER_STREAM * len(case.streams))
+        # A second choice of matches takes as long as the first, which in these models is too long.
+        is_slow = is_large or len(case.operating) > 1 or case.is_multipass(None)
         request = Request(
             goal.weights,
             intervals,
@@ -64,7 +70,7 @@ class Proposer:
             exclude=exclude,
             node_limit=node_limit,
             lay_pipes=lay_pipes,
-            shortlist=1 if is_coarse else None,
+            shortlist=1 if is_slow and not lay_pipes else None,
             seed=state.new_seed(),
         )
         try:

@@ -38,19 +38,24 @@ class _Scenario:
         return [best.network for best in self.pool.best(count)]
 
     def _propose(self, node_limit: int, lay_pipes: bool) -> list[Network]:
-        windows = self.effort.windows or int(lay_pipes and self.effort.is_large)
+        effort, propose = self.effort, self.proposer.propose
         self.state.say("MILP")
-        proposed = self.proposer.propose(node_limit, windows > 0, lay_pipes)
-        for _ in range(windows - 1):
-            if self.pool and not self.state.time_is_up():
-                self.proposer.propose(node_limit, True, lay_pipes)
+        if not effort.windows or not self.pool:
+            return propose(node_limit, False, lay_pipes)
+        proposed = propose(node_limit, not effort.matches_at_once, lay_pipes=False)
+        for _ in range(effort.windows * lay_pipes):
+            if not self.state.time_is_up():
+                propose(node_limit, windowed=True)
         return proposed
 
     def _starts(self, proposed: Sequence[Network]) -> list[list[Network]]:
         """The best valid networks, and some far from them; failing those, any that may break the rules."""
         if not (best := self._best(3)):
             return [rough] if (rough := [*proposed, *self.given, *self.first]) else []
-        return [[network] for network in dict.fromkeys([*best[:2], *(self.given or self.first), *best])]
+        if self.given:
+            return [[network] for network in dict.fromkeys([*best[:2], *self.given])]
+        # The MILP's networks are much alike, and may all lie in one hollow that no walk climbs out of.
+        return [[network] for good in best for network in (good, *self.first)]
 
     def _pass(self, workers: Workers, node_limit: int, lay_pipes: bool, ask_milp: bool = True) -> None:
         proposed = self._propose(node_limit, lay_pipes) if ask_milp else []
@@ -85,7 +90,7 @@ class _Scenario:
         if proof.starts and not state.time_is_up():
             refine_into(self.pool, proof.starts)
             if self.effort.rounds:
-                search_in_rounds(state, workers, self.effort.rounds[-1:], [proof.starts])
+                search_in_rounds(state, workers, self.effort.rounds[-1:], [proof.starts], self._best(1))
 
     def find_alternatives(self) -> None:
         wanted = self.settings.alternatives
@@ -94,7 +99,7 @@ class _Scenario:
             if not known or (len(known) == wanted and self.effort.rounds) or self.state.time_is_up():
                 return
             self.state.say("alternatives: MILP")
-            self.proposer.propose(self.effort.node_limits[0], self.effort.is_large, exclude=known)
+            self.proposer.propose(self.effort.node_limits[0], self.effort.windows > 0, exclude=known)
 
     def _networks(self) -> tuple[Assessment, ...]:
         if self.pool and not self.state.time_is_up():

@@ -1,7 +1,10 @@
 """Takes the walks of a round side by side, in processes that end with the solve."""
 
+import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor
+from contextlib import suppress
+from threading import Thread
 from typing import Any
 
 from henmodel.case.network import Network
@@ -11,8 +14,16 @@ from henmodel.refine.optimiser import Goal
 from henmodel.refine.search import Walk, search
 
 
-def _load() -> None:
-    compile_kernel()
+def _follow(solve_pid: int) -> None:
+    """Ends this worker with the solve's process, which has no chance to do so if it is killed."""
+    import psutil
+
+    def wait() -> None:
+        with suppress(psutil.NoSuchProcess):
+            psutil.Process(solve_pid).wait()
+        os._exit(1)
+
+    Thread(target=wait, daemon=True).start()
 
 
 class Workers:
@@ -27,9 +38,9 @@ class Workers:
             # Unlike the standard library's, it neither forks a solver's threads nor reruns the user's script.
             from joblib.externals.loky import ProcessPoolExecutor
 
-            self._others = ProcessPoolExecutor(self._count - 1)
+            self._others = ProcessPoolExecutor(self._count - 1, initializer=_follow, initargs=(os.getpid(),))
             for _ in range(self._count - 1):
-                self._others.submit(_load)
+                self._others.submit(compile_kernel)
         return self
 
     def __exit__(self, failure: object, *_: object) -> None:
@@ -40,12 +51,10 @@ class Workers:
         """The networks of each walk, in the order of the walks."""
         others: Executor | None = self._others
         taken_here, sent = {}, {}
-        try:
+        with suppress(BrokenExecutor):
             for number, walk in enumerate(walks):
                 if others is not None and number % self._count:
                     sent[number] = others.submit(search, baseline, goal, walk)
-        except BrokenExecutor:
-            pass
         if sent:
             taken_here = {k: search(baseline, goal, walk) for k, walk in enumerate(walks) if k not in sent}
         for number, walk in enumerate(walks):

@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 from dataclasses import replace
 
 import psutil
@@ -29,8 +31,8 @@ def basic(overrides=None):
     return with_settings(BASIC, QUICK | (overrides or {}))
 
 
-def workers_alive():
-    children = psutil.Process().children()
+def workers_alive(pid=None):
+    children = psutil.Process(pid).children()
     return [child for child in children if "popen_loky" in " ".join(child.cmdline())]
 
 
@@ -106,3 +108,17 @@ def test_the_walks_of_a_killed_worker_are_taken_by_the_solve_itself():
             pass
         os.kill(alive[0].pid, signal.SIGKILL)
         assert list(workers.search(baseline, goal, walks)) == [search(baseline, goal, walk) for walk in walks]
+
+
+def test_a_worker_does_not_outlive_a_killed_solve():
+    script = "from henmodel.engine.workers import Workers\nwith Workers(2):\n print(flush=True)\n input()"
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as solve:
+        solve.stdout.readline()
+        [worker] = workers_alive(solve.pid)
+        solve.kill()
+        solve.wait()
+        # The worker shares the pipe, which therefore closes only when it has ended.
+        solve.communicate(timeout=120)
+    assert not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE
