@@ -160,7 +160,7 @@ class Refiner:
                 break
             best = min(best, latest, key=lambda each: each.cost)
         # The relaxation forgets which options the network had, and may not find its way back to them.
-        if best is not None and best.states.keys() == candidate.states.keys():
+        if best is not None and [p.edges for p in best.pipings] == [p.edges for p in candidate.pipings]:
             as_it_was = self.again(candidate, final=True)
             best = as_it_was if as_it_was is not None and as_it_was.cost < best.cost else best
         return best or candidate
