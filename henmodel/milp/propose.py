@@ -59,7 +59,7 @@ def propose(baseline: Baseline, request: Request, progress: Callable[[str], None
         stages = StageSequence(layout, calls)
         outcome = stages.run()
     objective = bound = gap = math.nan
-    if best := next((found.costs for found in stages.found), stages.unpiped):
+    if best := stages.unpiped or next((found.costs for found in stages.found), None):
         objective, bound = _objective_and_bound(layout, best, stages.bound)
         gap = relative_gap(best.weighted, stages.bound)
     sketches = [] if outcome == "infeasible" else stages.sketches

@@ -30,8 +30,6 @@ class Request:
     """Networks whose structure is not to be proposed."""
     node_limit: int | None = None
     """Most nodes in each solve, and with that how many solves; counts repeat on a busy machine."""
-    sketches_suffice: bool = False
-    """If the start is a solution, lay no pipes: the caller will search around the sketches."""
     lay_pipes: bool = True
     """If not, only the relaxed model is solved, and every network is a sketch."""
     shortlist: int | None = None

@@ -67,13 +67,13 @@ def test_the_grid_has_the_intervals_asked_for_and_the_starts_breaks():
     assert ask(case, 1, start=start).figures.intervals == 4
 
 
-def test_when_sketches_suffice_the_start_stays_the_incumbent_and_new_matches_are_still_proposed():
+def test_without_laying_pipes_new_matches_are_still_proposed():
     case = load_case(CASES / "five_stream")
-    proposal = ask(case, 48, start=case.today, node_limit=1, sketches_suffice=True)
+    proposal = ask(case, 48, start=case.today, node_limit=1, lay_pipes=False)
     today = {e.match for e in case.today.exchangers}
     # The paper's best retrofit adds an exchanger between I1 and J2, and saves 231,002 $/yr.
     assert any(("I1", "J2") in {e.match for e in found.exchangers} - today for found in proposal.networks)
-    assert proposal.figures.objective == approx(0, abs=1) and proposal.figures.bound > 231_002
+    assert 231_002 < proposal.figures.objective <= proposal.figures.bound
 
 
 def pairs(count, **settings):

@@ -136,6 +136,11 @@ class ModelLayout:
             if (course := self._bare_courses.get((job.period, name)))
         )
 
+    @property
+    def step_count(self) -> int:
+        """The choices of where exchangers begin."""
+        return sum(len(run.intervals) - 1 for run in self.runs)
+
     @cached_property
     def courses(self) -> tuple[StreamCourse, ...]:
         runs = defaultdict(list)

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from henmodel.case.network import Network
 from henmodel.milp.layout.cells import intervals_over
 from henmodel.milp.layout.layout import ModelLayout, StreamRun
 from henmodel.milp.layout.slots import NEW, Slot
 from henmodel.milp.model.parts import Model, Term
 from henmodel.milp.model.runs import KnownSteps
 from henmodel.milp.solvers.task import Values
-from henmodel.network.rating import Rating
+from henmodel.network.rating import rate
 
 Assignment = frozenset[tuple[int, str]]
 """Each filled slot's number, and the exchanger that serves it."""
@@ -46,19 +47,23 @@ class Placement:
         }
         return cls(assignment, extents)
 
-    def on_finer_grid(self, coarse: ModelLayout, fine: ModelLayout, rating: Rating) -> "Placement":
-        """`rating` is that of the network read from this placement; the layouts have the same slots."""
-        names, extents = exchanger_names(coarse, self.assignment), {}
-        for slot, name in names.items():
-            for job in fine.slots[slot.number].jobs:
-                if rated := rating.in_period(job.period).exchangers.get(name):
-                    for side, span in enumerate((rated.hot_span, rated.cold_span)):
-                        extents[job.number, side] = intervals_over(job.sides[side], span)
-        return Placement(self.assignment, extents)
+    @classmethod
+    def of_network(
+        cls, layout: ModelLayout, assignment: Assignment, names: Mapping[Slot, str], network: Network
+    ) -> "Placement":
+        """`names` are the network's, and may be for the same slots on another grid."""
+        rating, extents = rate(layout.case, network), {}
+        named = {slot.number: name for slot, name in names.items()}
+        for slot, job in layout.narrowed(assignment).jobs:
+            if rated := rating.in_period(job.period).exchangers.get(named[slot.number]):
+                for side, span in enumerate((rated.hot_span, rated.cold_span)):
+                    extents[job.number, side] = intervals_over(job.sides[side], span)
+        return cls(assignment, extents)
 
     def choices(self, model: Model, layout: ModelLayout, leeway: int = 0) -> list[tuple[Term, int]]:
         """The binaries that spell the placement out, but for those within `leeway` intervals of an end."""
-        choices = [(serves, int(key in self.assignment)) for key, serves in model.hardware.serves.items()]
+        pairs = ((slot.number, name) for slot in layout.slots for name in slot.pieces)
+        choices = [(model.hardware.serves[pair], int(pair in self.assignment)) for pair in pairs]
         filled = dict(self.assignment)
         for run in layout.runs:
             extent = self.extents.get((run.job.number, run.side))

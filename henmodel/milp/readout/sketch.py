@@ -54,8 +54,8 @@ def _pipes(stream: str, extents: Mapping[str, Extent], style: Style, rng: Random
     return lay_pipes(stream, _staged(stretches, heats) if is_staged else stretches)
 
 
-def _idle_utilities(layout: ModelLayout, assignment: Assignment) -> Assignment:
-    """A heater or cooler for each stream that has none, which frees the duties if approaches fail."""
+def names_with_idle_units(layout: ModelLayout, assignment: Assignment) -> dict[Slot, str]:
+    """With a heater or cooler for each stream that has none, which frees the duties if approaches fail."""
     case, filled = layout.case, dict(assignment)
     idle: set[tuple[int, str]] = set()
     prices, weights = running_prices(case), {period.name: period.weight for period in case.operating}
@@ -74,7 +74,7 @@ def _idle_utilities(layout: ModelLayout, assignment: Assignment) -> Assignment:
                 (price, k) for price, k, run in offers if NEW in run.slot.pieces and last in run.intervals
             ]
             idle.update((k, NEW) for _, k in sorted(able)[:1])
-    return frozenset(idle)
+    return exchanger_names(layout, assignment | idle)
 
 
 def _guessed_pipework(
@@ -98,12 +98,9 @@ def _guess_count(layout: ModelLayout) -> int:
 
 
 def sketches(model: Model, layout: ModelLayout, value: Values) -> Iterator[Network]:
-    """With fitted pipework, and then with guessed. They may break limits on piping."""
+    """With fitted pipework and idle units, and then with guessed. They may break limits on piping."""
     assignment, rng, seen = read_assignment(model, value), Random(layout.request.seed), set()
-    bare, with_idle = (
-        exchanger_names(layout, each)
-        for each in (assignment, assignment | _idle_utilities(layout, assignment))
-    )
+    bare, with_idle = exchanger_names(layout, assignment), names_with_idle_units(layout, assignment)
     extents, count = read_extents(model, layout, bare, value), _guess_count(layout)
     # On a large plant some approach nearly always fails, so every sketch needs the idle units.
     namings = [with_idle] if len(layout.case.streams) > MOST_STREAMS_WITHOUT_IDLE else [bare, with_idle]

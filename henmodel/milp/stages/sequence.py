@@ -2,27 +2,31 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 from henmodel.case.network import Network
 from henmodel.milp.layout.layout import ModelLayout
 from henmodel.milp.layout.slots import NEW
 from henmodel.milp.model.build import build_model
 from henmodel.milp.model.parts import Model
+from henmodel.milp.model.periods import unlikely_sizings
 from henmodel.milp.readout.costs import GridCosts, read_costs
 from henmodel.milp.readout.network import read_network
-from henmodel.milp.readout.placement import Assignment, Placement
+from henmodel.milp.readout.placement import Assignment, Placement, exchanger_names
 from henmodel.milp.request import Outcome, Request
 from henmodel.milp.solvers.calls import SolverCalls, relative_gap
 from henmodel.milp.solvers.task import START_NODES, SolverAnswer
-from henmodel.milp.stages.shortlist import Shortlist, make_shortlist, solve_linear_relaxation
-from henmodel.network.rating import rate
+from henmodel.milp.stages.shortlist import Shortlist, make_shortlist, solve_linear_relaxation, suits_diving
 
 # A model with so few choices of where exchangers begin is solved whole at once.
 SMALL_MODEL_STEPS = 60
 # From this node limit on, the whole model is searched after the shortlist.
 WHOLE_MODEL_NODES = 100
+PIPING_NODES = 20
 MOST_PIPING_NODES = 50
-PIPED_TOGETHER = 3
+PIPED_CHOICES = 3
+# With more choices than this of where exchangers begin, as many periods give, one solve takes minutes.
+MOST_STEPS_PIPED = 800
 COARSE_INTERVALS_PER_STREAM = 8
 FINE_GRID_RATIO = 1.25
 LEEWAY_INTERVALS = 2
@@ -48,12 +52,19 @@ class StageSequence:
         self.found: list[PipedSolution] = []
         self.sketches: list[Network] = []
         self.unpiped: GridCosts | None = None
-        """Of the best choice of matches, if no pipes are to be laid."""
+        """Of the best choice of matches, if no pipes are laid."""
         self.bound = -math.inf
 
     @property
     def best_cost(self) -> float:
         return self.found[0].costs.weighted if self.found else math.inf
+
+    def _keep(self, layout: ModelLayout, model: Model, answer: SolverAnswer) -> None:
+        for incumbent in answer.incumbents:
+            placement = Placement.of_solution(model, layout, incumbent.value)
+            network = read_network(model, layout, placement, incumbent.value)
+            self.found.append(PipedSolution(read_costs(model, incumbent), placement, network))
+        self.found.sort(key=lambda found: found.costs.weighted)
 
     def _solve(
         self,
@@ -64,20 +75,22 @@ class StageSequence:
         start: Placement | None = None,
     ) -> SolverAnswer:
         result = self.calls.run(stage, model, node_limit, start.choices(model, layout) if start else ())
-        for incumbent in result.incumbents:
-            value = incumbent.value
-            placement = Placement.of_solution(model, layout, value)
-            network = read_network(model, layout, placement, value)
-            self.found.append(PipedSolution(read_costs(model, incumbent), placement, network))
-        self.found.sort(key=lambda found: found.costs.weighted)
+        self._keep(layout, model, result)
         return result
 
     def _follow(self, stage: str, placement: Placement, leeway: int = 0) -> None:
-        layout = self.layout.narrowed(placement.assignment)
+        """With any leeway, further heaters and coolers may come too."""
+        placed = self.layout.narrowed(placement.assignment)
+        layout = self.layout.narrowed(self._with_utilities(placement.assignment)) if leeway else placed
         model = build_model(layout)
-        for variable, choice in placement.choices(model, layout, leeway):
+        for variable, choice in placement.choices(model, placed, leeway):
             variable.bounds = choice, choice
-        self._solve(stage, layout, model, START_NODES)
+        if leeway and self.calls.can_dive and suits_diving(model, layout):
+            self._keep(
+                layout, model, self.calls.dive(stage, model, 1, partial(unlikely_sizings, model, layout))
+            )
+        else:
+            self._solve(stage, layout, model, PIPING_NODES if leeway else START_NODES)
 
     def take_start(self) -> None:
         if self.layout.request.start is not None:
@@ -98,11 +111,19 @@ class StageSequence:
         return shortlist
 
     def lay_pipes(self, shortlist: Shortlist, node_limit: int) -> None:
-        better = [
-            c.assignment for c in shortlist.choices[:PIPED_TOGETHER] if c.costs.weighted < self.best_cost
-        ]
-        if better and not self.calls.timed_out:
-            layout = self.layout.narrowed(self._with_utilities(frozenset().union(*better)))
+        """Near a choice's fitted sketch, which is quick; anywhere only if that gains nothing for any."""
+        better = [c for c in shortlist.choices[:PIPED_CHOICES] if c.costs.weighted < self.best_cost]
+        cost_before, together = self.best_cost, frozenset().union(*(c.assignment for c in better))
+        if not better or self.layout.narrowed(better[0].assignment).step_count > MOST_STEPS_PIPED:
+            self.unpiped = next((choice.costs for choice in better), None)
+            return
+        for choice in better:
+            placement = Placement.of_network(self.layout, choice.assignment, choice.names, choice.sketches[0])
+            self._follow("laying pipes", placement, LEEWAY_INTERVALS)
+            if self.best_cost < cost_before or self.calls.timed_out:
+                return
+        layout = self.layout.narrowed(self._with_utilities(together))
+        if layout.step_count <= MOST_STEPS_PIPED:
             self._solve("laying pipes", layout, build_model(layout), min(node_limit, MOST_PIPING_NODES))
 
     def _coarse_layout(self) -> ModelLayout | None:
@@ -122,8 +143,11 @@ class StageSequence:
         coarse.take_start()
         coarse.lay_pipes(coarse.choose_matches(), node_limit)
         self.sketches = [*(found.network for found in coarse.found), *coarse.sketches]
+        self.unpiped = coarse.unpiped
         for best in coarse.found[:1]:
-            placement = best.placement.on_finer_grid(layout, self.layout, rate(layout.case, best.network))
+            assignment = best.placement.assignment
+            names = exchanger_names(layout, assignment)
+            placement = Placement.of_network(self.layout, assignment, names, best.network)
             self._follow("moving to the fine grid", placement, LEEWAY_INTERVALS)
         self.bound = min(solve_linear_relaxation(self.layout, self.calls)[0], self.best_cost)
 
@@ -136,6 +160,7 @@ class StageSequence:
             self.found[0].placement if self.found else None,
         )
         self.bound = max(self.bound, result.bound)
+        self.unpiped = None if self.found else self.unpiped
         return "limit" if self.found and result.outcome == "infeasible" else result.outcome
 
     def run(self) -> Outcome:
@@ -147,12 +172,10 @@ class StageSequence:
         self.take_start()
         if node_limit is None:
             return self.search_whole_model(None)
-        if self.found and self.layout.request.sketches_suffice:
-            self.choose_matches()
-        elif sum(len(run.intervals) - 1 for run in self.layout.runs) <= SMALL_MODEL_STEPS:
+        if self.layout.step_count <= SMALL_MODEL_STEPS:
             self.choose_matches()
             return self.search_whole_model(node_limit)
-        elif coarse := self._coarse_layout():
+        if coarse := self._coarse_layout():
             self.lay_pipes_coarsely(coarse, node_limit)
         else:
             self.lay_pipes(self.choose_matches(), node_limit)
@@ -160,6 +183,7 @@ class StageSequence:
             return "time_limit"
         if relative_gap(self.best_cost, self.bound) <= self.layout.case.settings.solver.gap:
             return "optimal"
-        if node_limit >= WHOLE_MODEL_NODES or not self.found:
+        is_too_large = len(self.layout.grids) > 1 and self.layout.step_count > MOST_STEPS_PIPED
+        if (node_limit >= WHOLE_MODEL_NODES and not is_too_large) or not self.found:
             return self.search_whole_model(node_limit)
         return "limit"

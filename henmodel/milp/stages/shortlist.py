@@ -1,6 +1,7 @@
 """The relaxed model's best choices of matches and exchangers, found before any pipework is."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -16,7 +17,7 @@ from henmodel.milp.model.parts import Model
 from henmodel.milp.model.periods import unlikely_sizings
 from henmodel.milp.readout.costs import GridCosts, read_costs
 from henmodel.milp.readout.placement import Assignment, Placement, read_assignment
-from henmodel.milp.readout.sketch import sketches
+from henmodel.milp.readout.sketch import names_with_idle_units, sketches
 from henmodel.milp.solvers.calls import SolverCalls
 from henmodel.milp.solvers.task import SolverAnswer, Values
 
@@ -29,8 +30,9 @@ FEW_PAIRS = 40
 BEST_FITS = 2
 IN_USE = 1e-6
 RELAXED_NODES = 50
-# Beyond this many slots, diving finds better choices than the solver's own search, and much sooner.
-MOST_SLOTS_SEARCHED = 45
+# Beyond these many jobs or actions, diving finds better solutions than the solver's search, and much sooner.
+MOST_JOBS_SEARCHED = 45
+MOST_ACTIONS_SEARCHED = 600
 # A choice whose cost lies this far behind the best is not worth sketching.
 FAR_BEHIND = 0.25
 
@@ -41,6 +43,8 @@ class MatchChoice:
     """Without pipework, so the piped cost is no lower."""
     assignment: Assignment
     sketches: tuple[Network, ...]
+    names: Mapping[Slot, str]
+    """Those in the first sketch."""
 
 
 @dataclass(frozen=True)
@@ -147,6 +151,10 @@ def _one_by_one(model: Model, calls: SolverCalls, count: int) -> SolverAnswer:
     return SolverAnswer(best, answers[0].bound if answers else -math.inf, "limit")
 
 
+def suits_diving(model: Model, layout: ModelLayout) -> bool:
+    return len(layout.jobs) > MOST_JOBS_SEARCHED or len(model.hardware.action) > MOST_ACTIONS_SEARCHED
+
+
 def make_shortlist(layout: ModelLayout, calls: SolverCalls, count: int) -> Shortlist:
     """Best first. A small model gets more than `count`, and so does diving, which is quicker."""
     request = layout.request
@@ -154,9 +162,9 @@ def make_shortlist(layout: ModelLayout, calls: SolverCalls, count: int) -> Short
         return Shortlist((), solve_linear_relaxation(layout, calls)[0])
     layout, bound = _narrowed(layout, calls)
     model, pairs = build_model(layout, relaxed=True), _pair_count(layout)
-    is_piped = request.lay_pipes and not request.sketches_suffice
+    is_piped = request.lay_pipes
     answer = None
-    is_large = len(layout.slots) > MOST_SLOTS_SEARCHED
+    is_large = suits_diving(model, layout)
     if calls.can_dive and (is_large or not is_piped):
         answer = calls.dive(
             "choosing matches",
@@ -170,10 +178,12 @@ def make_shortlist(layout: ModelLayout, calls: SolverCalls, count: int) -> Short
     choices = (
         MatchChoice(
             read_costs(model, incumbent),
-            read_assignment(model, incumbent.value),
+            assignment,
             tuple(sketches(model, layout, incumbent.value)),
+            names_with_idle_units(layout, assignment),
         )
         for incumbent in best
         if is_piped or incumbent.cost <= best[0].cost + FAR_BEHIND * abs(best[0].cost)
+        for assignment in [read_assignment(model, incumbent.value)]
     )
     return Shortlist(tuple(choices), answer.bound if bound is None else bound)
