@@ -101,8 +101,16 @@ class SlotMaker:
             else:
                 self._add_slot(match, zone, name, occupant, [name])
             spare -= not is_private
-        for k in range(max(spare, len(arrivals)) if newcomers else 0):
-            self._add_slot(match, zone, None, arrivals[k] if k < len(arrivals) else None, newcomers)
+        for arrival in arrivals:
+            self._add_slot(match, zone, None, arrival, newcomers)
+        if (
+            newcomers
+            and spare > len(arrivals)
+            and (empty := self._add_slot(match, zone, None, None, newcomers))
+        ):
+            for k in range(1, spare - len(arrivals)):
+                jobs = tuple(replace(job, number=job.number + k * len(self.grids)) for job in empty.jobs)
+                self.slots.append(replace(empty, number=empty.number + k, jobs=jobs))
 
     def _slot_count(self, match: Match, filled: int) -> int:
         most = self.baseline.most_exchangers(match)
@@ -157,10 +165,12 @@ class SlotMaker:
 
     def _add_slot(
         self, match: Match, zone: int, home_of: str | None, occupant: Exchanger | None, names: Sequence[str]
-    ) -> None:
+    ) -> Slot | None:
         """Unless no heat could pass, or no exchanger could serve."""
         hardware, is_tied = self._hardware(occupant) if occupant else None, not self.scope.is_free(match)
         slot = Slot(len(self.slots), match, zone, (), home_of, occupant, hardware, is_tied, {})
         slot = replace(slot, jobs=tuple(self._jobs(slot)))
         if slot.jobs and (pieces := {name: p for name in names if (p := self._pieces(slot, name))}):
             self.slots.append(replace(slot, pieces=pieces))
+            return self.slots[-1]
+        return None

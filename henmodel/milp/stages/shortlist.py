@@ -81,10 +81,12 @@ def _promising(model: Model, layout: ModelLayout, value: Values) -> Assignment:
     return frozenset(pairs)
 
 
-def _is_capped(layout: ModelLayout, slot: Slot) -> bool:
+def _is_capped(slot: Slot) -> bool:
     """The limits on shells, not the heat on offer, bound a new exchanger here."""
-    largest_m2 = max(max(piece.points[-1].areas_m2) for piece in slot.pieces[NEW])
-    return layout.baseline.terms(None, slot.match).cheapest(1.001 * largest_m2) is None
+    return any(
+        1.001 * max(piece.points[-1].areas_m2[k] for piece in slot.pieces[NEW]) < job.most_area_m2
+        for k, job in enumerate(slot.jobs)
+    )
 
 
 def _without_twins(layout: ModelLayout) -> ModelLayout:
@@ -99,7 +101,7 @@ def _without_twins(layout: ModelLayout) -> ModelLayout:
             or slot.is_tied
             or name != NEW
             or slot is firsts[slot.match, slot.zone]
-            or _is_capped(layout, slot)
+            or _is_capped(slot)
         )
     )
 
