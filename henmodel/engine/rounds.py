@@ -64,6 +64,9 @@ def search_in_rounds(
             independent += end * (k >= len(continued))
             state.say(f"local search, round {number}: walk {k + 1} of {count} done")
         best = pool.best(1)
+        # The last round only goes on from the best, which is no use if this one could not better it.
+        if number == len(rounds) - 1 and ranked and _alike(best[0], ranked[0]):
+            break
         if best and sum(_alike(end, best[0]) for end in independent) >= WALKS_TO_AGREE:
             break
         # An end that merely repeats an earlier one has had its turn, and makes room for a fresh walk.

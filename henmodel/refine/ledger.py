@@ -41,6 +41,8 @@ class Ledger:
         self._broken = {tally: None for tally in self._tallies.values() if tally.limit.least}
         self._prices: dict[_Entry, float] = {}
         self._units: set[int] = set()
+        self.mending_steps = 0
+        """How many acts have been undone to keep the limits, which counts as the search's work."""
         self._pipings: list[Piping | None] = [None] * structure.catalogue.stream_count
         self._on_stream: list[list[_Entry] | None] = [None] * len(self._pipings)
         self._removals = {name: self._entries_for([Act("remove", name)]) for name in self._baseline.home}

@@ -107,6 +107,7 @@ def mend(edit: Edit, patient: bool) -> float:
         if (broken := ledger.broken_limit()) is None:
             return ledger.capital
         limit, count = broken
+        ledger.mending_steps += 1
         if count < limit.least:
             mended = limit.match is not None and _insert_on(edit, limit.match, None)
         else:

@@ -45,6 +45,11 @@ class Refiner:
         self._costs: dict[int, float] = {}
         self._least_losses: dict[int, float] = {}
 
+    @property
+    def work(self) -> float:
+        """So far, in units of the time that it takes to draw a move."""
+        return self.optimiser.work + 0.6 * self._ledger.mending_steps
+
     def focus(self, window: Container[str] | None) -> None:
         """With a `window`, the duties on other streams are left as they are."""
         streams = self.catalogue.baseline.case.streams

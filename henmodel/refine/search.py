@@ -61,7 +61,7 @@ class _Walker:
         """The share of the walk that is over."""
         if time.time() >= self.walk.deadline:
             return 1.0
-        return (self._moving_work + self.refiner.optimiser.work) / self.walk.work
+        return (self._moving_work + self.refiner.work) / self.walk.work
 
     def _worth(self, candidate: Candidate) -> float:
         best = self.archive.best or candidate
@@ -91,7 +91,7 @@ class _Walker:
         adopted = [c for network in self.walk.starts if (c := self.refiner.adopt(network)) is not None]
         for candidate in adopted:
             self.archive.add(candidate)
-        self._moving_work = -self.refiner.optimiser.work
+        self._moving_work = -self.refiner.work
         return min(adopted, key=lambda candidate: candidate.cost, default=None)
 
     def anneal(self, candidate: Candidate) -> None:
