@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Container, Mapping, Sequence
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from henmodel.case.network import SUPPLY, TARGET, Exchanger, Network, Pipe, unus
 from henmodel.network.acts import Act
 from henmodel.network.rating import RatedExchanger, Rating, rate
 from henmodel.network.sizing import size_options
+from henmodel.network.terms import Terms
 from henmodel.refine import periods
 from henmodel.refine.catalogue import Catalogue, Place
 from henmodel.refine.kernel.arrays import CAPITAL, NO_UNIT
@@ -78,6 +80,14 @@ def _through_idle(pipes: Mapping[int, dict[Ends, float]], exchangers: Container[
 
 
 def _graph(stream: int, flows: Mapping[Ends, float], ids: Mapping[str, int]) -> Piping:
+    following = dict(flows.keys())
+    if len(following) == len(flows):
+        # Nothing divides, which is by far the most common.
+        units, node = [], SUPPLY
+        while (node := following.pop(node, TARGET)) != TARGET:
+            units += [ids[node]] if node in ids else []
+        if not following:
+            return chain(stream, units)
     order = TopologicalSorter[str]()
     for source, target in flows:
         order.add(target, source)
@@ -108,6 +118,12 @@ def _piping(catalogue: Catalogue, network: Network, stream: int, ids: Mapping[st
     return periods.with_period_flows(next(iter(graphs.values())), by_period, len(catalogue.periods))
 
 
+@lru_cache(maxsize=4096)
+def _least_cost(terms: Terms, area_m2: float) -> float:
+    option = terms.cheapest(area_m2)
+    return option.cost(area_m2) if option else 0.0
+
+
 def _capital(catalogue: Catalogue, unit: int, exchanger: Exchanger, rating: Rating) -> float:
     """Of its cheapest hardware; 0 if none would do."""
     baseline, jobs = catalogue.baseline, rating.jobs(exchanger.name)
@@ -116,8 +132,7 @@ def _capital(catalogue: Catalogue, unit: int, exchanger: Exchanger, rating: Rati
         rating.exchangers[exchanger.name].area_m2,
     )
     if catalogue.is_plain(unit) or area_m2 == math.inf:
-        option = terms.cheapest(area_m2)
-        cost = option.cost(area_m2) if option else 0.0
+        cost = _least_cost(terms, area_m2)
     else:
         cost = min(
             (terms.cost(each.quantities) for each in size_options(baseline, exchanger, jobs)), default=0.0

@@ -1,9 +1,9 @@
 """The case as arrays for the kernel, and a number for every unit that the search has thought of."""
 
 import math
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -53,10 +53,23 @@ class _OwnSide(NamedTuple):
     capacity_kw_k: float = 0.0
 
 
-def _grown(table: Records, used: int, rows: Sequence[Row]) -> Records:
+class _Description(NamedTuple):
+    """A unit with its rows of the kernel's tables. Those of `jobs` count its options from 0."""
+
+    unit: Unit
+    options: Records
+    jobs: Records
+    sides: Records
+
+
+# Each walk of a search has a catalogue of its own, and most think of the same units.
+_DESCRIPTIONS = WeakKeyDictionary[Baseline, dict[tuple[Place, str | None, bool], _Description]]()
+
+
+def _grown(table: Records, used: int, rows: Records) -> Records:
     if used + len(rows) > len(table):
-        table = np.resize(table, 2 * (used + len(rows)))
-    table[used : used + len(rows)] = [tuple(row) for row in rows]
+        table = np.concatenate([table, np.zeros(used + 2 * len(rows), table.dtype)])
+    table[used : used + len(rows)] = rows
     return table
 
 
@@ -205,8 +218,7 @@ class Catalogue:
         streams = [period.streams.get(name) for name in match if self.numbers[name] < self.stream_count]
         return min(stream.duty_kw if stream else 0.0 for stream in streams)
 
-    def _add_options(self, unit: Unit, up_to_m2: float, always_runs: bool) -> tuple[int, int]:
-        """Gives the first and the last."""
+    def _options(self, unit: Unit, up_to_m2: float, always_runs: bool) -> Records:
         baseline = self.baseline
         terms, own = baseline.terms(unit.hardware, unit.match), baseline.at_home(unit.hardware, unit.match)
         may_need_bypass = len(self.periods) > 1 and not unit.loads and not (own and own.has_bypass)
@@ -214,12 +226,11 @@ class Catalogue:
         unavoidable = baseline.price(Act("inserts", unit.hardware, unit.match)) if unit.inserts else 0.0
         if not always_runs:
             unavoidable, bypass = unavoidable + bypass, 0.0
-        rows, first = option_rows(terms, up_to_m2, unit.inserts, unavoidable, bypass), self._option_count
-        self.options = _grown(self.options, first, rows)
-        self._option_count += len(rows)
-        return first, self._option_count - 1
+        return np.array(
+            [tuple(row) for row in option_rows(terms, up_to_m2, unit.inserts, unavoidable, bypass)], OPTION
+        )
 
-    def _add(self, place: Place, hardware: str | None, inserts: bool) -> None:
+    def _describe(self, place: Place, hardware: str | None, inserts: bool) -> _Description:
         baseline, match, periods = self.baseline, self.match(place), range(len(self.periods))
         terms, approach_k = baseline.terms(hardware, match), baseline.min_approach_k(hardware, match)
         streams = tuple(side for side in place[:2] if side < self.stream_count)
@@ -243,9 +254,8 @@ class Catalogue:
 
         resistance = sum(max(self.profiles[side].resistances_m2k_kw) for side in place[:2])
         plain, min_ft = self._has_plain_jobs(unit), baseline.case.settings.limits.min_ft
-        self.all_plain &= plain
         up_to_m2 = most_kw * resistance / approach_k
-        options = self._add_options(
+        options = self._options(
             unit, up_to_m2 if plain else 2 * max(up_to_m2, terms.usable_m2), all(duties_kw)
         )
         typical_m2 = max(terms.usable_m2, typical_kw * resistance / max(30.0, approach_k))
@@ -258,9 +268,21 @@ class Catalogue:
             *(in_series, min_duty_kw, typical_kw, approach_k, typical_per_m2, typical_m2, terms.usable_m2),
             *(baseline.min_ft(hardware, match) * (1 - FT_MARGIN), min_ft),
         )
-        first_job = len(self.units) * len(periods)
-        jobs = [(*options, plain, not duty_kw, *limits) for duty_kw in duties_kw]
+        jobs = [(0, len(options) - 1, plain, not duty_kw, *limits) for duty_kw in duties_kw]
         sides = [self._side_row(unit, period, side) for period in periods for side in range(2)]
+        return _Description(unit, options, np.array(jobs, UNIT), np.array(sides, SIDE))
+
+    def _add(self, place: Place, hardware: str | None, inserts: bool) -> None:
+        known, key = _DESCRIPTIONS.setdefault(self.baseline, {}), (place, hardware, inserts)
+        if key not in known:
+            known[key] = self._describe(*key)
+        unit, options, jobs, sides = known[key]
+        first_job = len(self.units) * len(jobs)
+        self.options = _grown(self.options, self._option_count, options)
         self.unit_table = _grown(self.unit_table, first_job, jobs)
         self.side_table = _grown(self.side_table, 2 * first_job, sides)
+        for column in ("first_option", "last_option"):
+            self.unit_table[column][first_job : first_job + len(jobs)] += self._option_count
+        self._option_count += len(options)
+        self.all_plain &= self.is_plain(len(self.units))
         self.units.append(unit)

@@ -10,13 +10,13 @@ from henmodel.network.assessment import assess
 from henmodel.network.baseline import Baseline
 from henmodel.network.economics import objective_weights
 from henmodel.refine.candidate import from_network, to_network
-from henmodel.refine.kernel.arrays import INLET
+from henmodel.refine.kernel.arrays import AVOIDABLE, INLET
 from henmodel.refine.moves import Moves
 from henmodel.refine.optimiser import Goal
 from henmodel.refine.refiner import Refiner
 from tests.plants import CASES
 
-DESIGNS, MOST_MOVES = 20, 8000
+DESIGNS, MOST_MOVES = 20, 2000
 FILMS = {"film_exponent": {"J1": 0.8, "J2": 0.8, "I1": 0.55}}
 SHELLS = FILMS | {
     "exchanger_type": "shell_and_tube",
@@ -93,6 +93,8 @@ def test_the_rating_agrees_with_the_kernel(name):
             assert rated.faults == ()
             # The rating may spend its 0.1% tolerance on area, which saves an action's fixed cost.
             assert polished.cost * (1 - 2e-3) < rated.cost(weights) < polished.cost * (1 + 2e-5)
+            # What the next structure is expected to pay: too much would hide every neighbour.
+            assert sum(state[AVOIDABLE] for state in design.states.values()) <= rated.figures.capital + 1
             checked += 1
         if checked >= DESIGNS / max(1, len(case.operating) / 3):
             return

@@ -28,6 +28,7 @@ from henmodel.refine.kernel.arrays import (
 from henmodel.refine.kernel.idling import decide_jobs, rest_crossed_jobs, start_jobs, try_resting
 from henmodel.refine.kernel.jit import compiled
 from henmodel.refine.kernel.layout import Tables, lay_out, variant
+from henmodel.refine.kernel.linearise import linearise
 from henmodel.refine.kernel.memory import zeros
 from henmodel.refine.kernel.options import area_with, capital_is_wanted, choose_options, outlay
 from henmodel.refine.kernel.pumps import (
@@ -46,6 +47,8 @@ from henmodel.refine.kernel.vectors import padded
 # A solve is given up once this many times the gain that its next step promises would not reach the cutoff.
 GAIN_FACTOR = 15.0
 RELAXED_TOLERANCE = 3e-5
+# Other options are looked at if this many times the leeway would reach the cutoff.
+MOST_OPTIONS_SPARED = 3.0
 
 
 @compiled
@@ -240,18 +243,19 @@ def optimise(
     for course in range(len(problem.details.courses)):
         spared += per_capital * pump_capital(problem, course, True)
     passed = _limits_passed_by(problem, rows) > 10 * tolerance
-    if passed or cost - spared < promising:
-        # What meeting a limit or idling a job would gain is not known beforehand.
-        needed = math.inf if passed or periods > 1 else cutoff + spared
-        cost = try_options(problem, rows, iterate, cost, needed, tolerance)
-        if periods > 1:
-            cost = try_resting(problem, rows, iterate, cost, tolerance)
+    if passed or cost - spared < cutoff + MOST_OPTIONS_SPARED * per_capital * leeway:
+        cost = try_options(problem, rows, iterate, cost, math.inf if passed else cutoff + spared, tolerance)
+    if periods > 1 and (passed or cost - spared < promising):
+        cost = try_resting(problem, rows, iterate, cost, tolerance)
     if len(problem.details.courses):
         cost = meet_limits(problem, rows, iterate, cost, promising + spared, tolerance)
         if cost == math.inf:
             return math.inf, False
         cost = try_without_pumps(problem, rows, iterate, cost, cutoff, tolerance)
     cost = _keep_to_cheapest(problem, rows, iterate, cost, tolerance)
+    if len(problem.details.courses):
+        # The prices that drove each drop down to its limit are no part of what a unit pays.
+        linearise(problem, rows, iterate.point, iterate.amounts)
     _note_avoidable(problem, leeway)
     _report(problem, rows, iterate.amounts, shadows, flows)
     return cost, _limits_passed_by(problem, rows) <= 10 * tolerance

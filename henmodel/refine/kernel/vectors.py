@@ -47,8 +47,11 @@ def combine(a: Floats, i: int, weights: int, b: Floats, first: int, after: int) 
     """Row `i` of `a` becomes the sum of some rows of `b`, each times its entry in row `weights` of `a`."""
     k = 0
     while k < b.shape[1]:
-        combined = lanes(0.0, 0.0, 0.0, 0.0)
-        for j in range(first, after):
-            combined = combined + a[weights, j] * load(b, j, k)
-        store(a, i, k, combined)
+        # Two sums, so that one needn't wait for the other.
+        even = odd = lanes(0.0, 0.0, 0.0, 0.0)
+        j = first
+        while j + 1 < after:
+            even, odd = even + a[weights, j] * load(b, j, k), odd + a[weights, j + 1] * load(b, j + 1, k)
+            j += 2
+        store(a, i, k, even + odd + a[weights, j] * load(b, j, k) if j < after else even + odd)
         k += LANES
