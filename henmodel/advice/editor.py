@@ -81,7 +81,7 @@ class Editor:
     def as_piped_today(self, name: str, way: int) -> None:
         """Back on its own match, with today's branches on its streams."""
         self.as_today(name, way)
-        for stream in self.units[name].match:
+        for stream in self.units[name].match if name in self.units else ():
             self.reorder(stream, way)
 
     def reorder(self, stream: str, way: int) -> None:
