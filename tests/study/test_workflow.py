@@ -1,9 +1,11 @@
 """Snakemake itself, run on a tiny plant."""
 
+import json
 import zipfile
 
 import pytest
 
+from henmodel import read_study
 from tests.study.folders import StudyFolder
 
 
@@ -30,6 +32,29 @@ def test_a_study_from_config_to_reports(tmp_path):
     folder.snakemake("--configfile", "other.yaml", "--report", "report.zip")
     with zipfile.ZipFile(folder.path / "report.zip") as bundle:
         assert any(name.endswith("marginal_roi.png") for name in bundle.namelist())
+
+
+def test_real_shells_periods_and_the_ceiling_in_one_study(tmp_path):
+    folder = StudyFolder(tmp_path, real_solver=True)
+    periods = {"full": {"weight": 0.5}, "half": {"weight": 0.5, "flow": 0.5}}
+    study = {
+        "case": "plant",
+        "set": {"periods": periods, "exchanger_type": "shell_and_tube", "solver.ceiling": True},
+        "grid": {"periods.half.weight": [0, 0.5, 1]},
+        "what_ifs": {"dear steam": {"prices.HU": 210}},
+    }
+    (folder.path / "config" / "config.yaml").write_text(json.dumps({"studies": {"a": study}}))
+    folder.tabulate("a")
+
+    tables = read_study(folder.path / "results" / "a")
+    rows = tables.scenarios
+    # All of C's 1,100 kW are recovered, or 550 at half the flow.
+    assert list(rows.utility_saving) == pytest.approx([121_000, 90_750, 60_500], rel=1e-3)
+    assert list(rows.started_from) == [0, 2, 0]
+    assert (rows.ceiling >= rows.net_saving).all()
+    # As a counter-current exchanger it would cost 3,200 $.
+    assert rows.capital[0] > 3300
+    assert list(tables.what_ifs.utility_saving) == pytest.approx([825 * 220], rel=1e-3)
 
 
 def test_only_what_a_change_affects_is_solved(tmp_path):
