@@ -13,6 +13,8 @@ KNOT_RATIO = 4.0
 KNOTS = 3
 # Shells beyond this many share one straight piece.
 SHELLS_ONE_BY_ONE = 6
+# With a tiny approach, the heat on offer could fill millions of shells.
+MOST_NEW_SHELLS = 200
 
 
 class PricePoint(NamedTuple):
@@ -50,6 +52,11 @@ class Piece:
 
 def _straight(kind: tuple[str, int, int], ends_m2: Pair, costs: Pair, jobs: int) -> Piece:
     return Piece(kind, tuple(PricePoint(cost, (m2,) * jobs) for m2, cost in zip(ends_m2, costs, strict=True)))
+
+
+def within_most_shells(terms: Terms, area_m2: float, known_m2: float) -> float:
+    """The cap leaves room for what an exchanger has, and for what the reference has in its slot."""
+    return min(area_m2, 2 * max(terms.usable_m2, known_m2) + MOST_NEW_SHELLS * terms.shell_area_m2)
 
 
 def range_m2(option: AreaOption, most_m2: float) -> tuple[float, float]:
@@ -94,6 +101,7 @@ def _many_shells(terms: Terms, low: float, most_m2: float, exact_at_m2: float, j
 
 def price_pieces(terms: Terms, most_m2: float, exact_at_m2: float = 0.0, jobs: int = 1) -> tuple[Piece, ...]:
     """For an exchanger that is only its area, without its acts. A power law is met at `exact_at_m2`."""
+    most_m2 = within_most_shells(terms, most_m2, exact_at_m2)
     options = list(terms.options(most_m2))
     few = [option for option in options if option.new_shells <= SHELLS_ONE_BY_ONE]
     pieces: list[Piece] = []

@@ -2,13 +2,21 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby, pairwise, product
+from itertools import groupby, pairwise
 
 from henmodel.case.network import Exchanger
 from henmodel.case.settings import Match
-from henmodel.milp.layout.pieces import KNOT_RATIO, KNOTS, SHELLS_ONE_BY_ONE, Piece, PricePoint, range_m2
+from henmodel.milp.layout.pieces import (
+    KNOT_RATIO,
+    KNOTS,
+    SHELLS_ONE_BY_ONE,
+    Piece,
+    PricePoint,
+    range_m2,
+    within_most_shells,
+)
 from henmodel.milp.layout.scope import Scope
-from henmodel.milp.layout.slots import Slot
+from henmodel.milp.layout.slots import NEW, Slot
 from henmodel.milp.layout.typical_jobs import flow_classes, job_traits, typical_job
 from henmodel.network.baseline import Baseline
 from henmodel.network.existing import built_for
@@ -16,7 +24,7 @@ from henmodel.network.rating import RatedExchanger
 from henmodel.network.roots import last_below_zero
 from henmodel.network.shells import ShellGroup, ft_having
 from henmodel.network.sizing import FT_TOLERANCE, own_shells, resized
-from henmodel.network.terms import AreaOption
+from henmodel.network.terms import AreaOption, Terms
 
 # A stretch is divided while its chord misses the cost by more than this share.
 CHORD_ERROR = 0.02
@@ -127,17 +135,8 @@ class _Curves:
             return counter_current_m2
         return largest_m2 * worth_m2 / rated.worth_m2(largest_m2, count)
 
-    def _options(self, most_m2: Sequence[float], one_by_one: int) -> Iterator[AreaOption]:
-        room = self.terms.add_fraction if math.isfinite(self.terms.add_fraction) else 0.0
-        new_m2 = max(self._enough_m2(rated, 1, m2) for rated, m2 in zip(self.new_rated, most_m2, strict=True))
-        every = self.terms.options(self.terms.usable_m2 * (1 + room) + new_m2)
-        for _, group in groupby(every, key=lambda option: option.action):
-            options, last = list(group), 0
-            for option in options:
-                count = option.new_shells
-                if count <= one_by_one or count >= SHELL_COUNT_RATIO * last or option is options[-1]:
-                    last = count
-                    yield option
+    def most_new_m2(self, most_m2: Sequence[float]) -> float:
+        return max(self._enough_m2(rated, 1, m2) for rated, m2 in zip(self.new_rated, most_m2, strict=True))
 
     def _divided(
         self, option: AreaOption, low: tuple[float, PricePoint], high: tuple[float, PricePoint], depth: int
@@ -155,11 +154,11 @@ class _Curves:
         return [high]
 
     def curves(
-        self, most_m2: Sequence[float], one_by_one: int
+        self, options: Sequence[AreaOption], most_m2: Sequence[float]
     ) -> Iterator[tuple[AreaOption, list[PricePoint]]]:
         """Each option, from where no option with as few shells does as much for as little."""
         offered: list[tuple[int, list[PricePoint]]] = []
-        for option in self._options(most_m2, one_by_one):
+        for option in options:
             low, high = self._range_m2(option, most_m2)
             if low >= high:
                 continue
@@ -205,25 +204,39 @@ def _convex_stretches(points: Sequence[PricePoint]) -> Iterator[tuple[PricePoint
     yield tuple(points[first:])
 
 
+def _offered(terms: Terms, new_m2: float, known_m2: float, one_by_one: int) -> Iterator[AreaOption]:
+    room = terms.add_fraction if math.isfinite(terms.add_fraction) else 0.0
+    every = terms.options(within_most_shells(terms, terms.usable_m2 * (1 + room) + new_m2, known_m2))
+    for _, group in groupby(every, key=lambda option: option.action):
+        options, last = list(group), 0
+        for option in options:
+            count = option.new_shells
+            if count <= one_by_one or count >= SHELL_COUNT_RATIO * last or option is options[-1]:
+                last = count
+                yield option
+
+
 def shell_pieces(scope: Scope, slot: Slot, name: str) -> tuple[Piece, ...]:
     """For each class of flows, with and without inserts."""
     baseline, case = scope.baseline, scope.baseline.case
-    traits = [job_traits(case, slot, job) for job in slot.jobs]
-    most_m2 = [job.most_area_m2 for job in slot.jobs]
-    is_moved = name in baseline.home and name != slot.home_of
-    ways = product(
-        flow_classes(scope, slot, name, traits[0]), (False, True)[: 1 + case.may_take_inserts(name)]
+    traits, most_m2 = (
+        [job_traits(case, slot, job) for job in slot.jobs],
+        [job.most_area_m2 for job in slot.jobs],
     )
-    pieces = []
-    for way, (flows, inserts) in enumerate(ways):
+    ways = []
+    for flows in flow_classes(scope, slot, name, traits[0]):
         jobs = {
             job.period: typical_job(case, slot, job.period, own, rated_at)
             for job, own, rated_at in zip(slot.jobs, traits, flows.rated_at, strict=True)
         }
-        curves = _Curves(baseline, Exchanger(name, *slot.match, 0.0, inserts), jobs)
-        for option, points in curves.curves(
-            most_m2, MOVED_SHELLS_ONE_BY_ONE if is_moved else SHELLS_ONE_BY_ONE
-        ):
-            for number, stretch in enumerate(_convex_stretches(points), way * KINDS_PER_WAY):
-                pieces.append(Piece((option.action, option.new_shells, number), stretch, flows, inserts))
-    return tuple(pieces)
+        for inserts in (False, True) if case.may_take_inserts(name) else (False,):
+            ways.append((flows, _Curves(baseline, Exchanger(name, *slot.match, 0.0, inserts), jobs)))
+    one_by_one = SHELLS_ONE_BY_ONE if name in (NEW, slot.home_of) else MOVED_SHELLS_ONE_BY_ONE
+    new_m2 = max(curves.most_new_m2(most_m2) for _, curves in ways)
+    options = list(_offered(baseline.terms(name, slot.match), new_m2, slot.known_m2, one_by_one))
+    return tuple(
+        Piece((option.action, option.new_shells, number), stretch, flows, curves.inserts)
+        for way, (flows, curves) in enumerate(ways)
+        for option, points in curves.curves(options, most_m2)
+        for number, stretch in enumerate(_convex_stretches(points), way * KINDS_PER_WAY)
+    )

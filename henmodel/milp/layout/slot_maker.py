@@ -159,9 +159,8 @@ class SlotMaker:
     def _pieces(self, slot: Slot, name: str) -> tuple[Piece, ...]:
         if not is_only_area(self.baseline, name, slot.match):
             return shell_pieces(self.scope, slot, name)
-        exact_at_m2 = max(job.known.rated.area_m2 if job.known else 0.0 for job in slot.jobs)
         most_m2 = max(job.most_area_m2 for job in slot.jobs)
-        return price_pieces(self.baseline.terms(name, slot.match), most_m2, exact_at_m2, len(slot.jobs))
+        return price_pieces(self.baseline.terms(name, slot.match), most_m2, slot.known_m2, len(slot.jobs))
 
     def _add_slot(
         self, match: Match, zone: int, home_of: str | None, occupant: Exchanger | None, names: Sequence[str]

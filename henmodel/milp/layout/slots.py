@@ -85,3 +85,8 @@ class Slot:
     """On a closed stream, which fixes its occupant and duties."""
     pieces: Mapping[str, tuple[Piece, ...]]
     """The prices of each exchanger that could serve here."""
+
+    @property
+    def known_m2(self) -> float:
+        """The counter-current area of the occupant's largest job."""
+        return max(job.known.rated.area_m2 if job.known else 0.0 for job in self.jobs)
