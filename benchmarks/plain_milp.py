@@ -14,7 +14,7 @@ from henmodel.network.assessment import assess
 from henmodel.network.baseline import Baseline
 from henmodel.network.economics import objective_weights
 from henmodel.network.solution import Solution
-from henmodel.refine.design import Design, fresh_state, from_network, to_network
+from henmodel.refine.candidate import Candidate, fresh_state, from_network, to_network
 from henmodel.refine.optimiser import Goal
 from henmodel.refine.refiner import Refiner
 from henmodel.results.store import write_result
@@ -22,12 +22,12 @@ from henmodel.results.store import write_result
 REPAIR_STEPS = 100
 
 
-def _between(raw: Design, refined: Design, share: float) -> Design:
+def _between(raw: Candidate, refined: Candidate, share: float) -> Candidate:
     def mix(a: float, b: float) -> float:
         return a + share * (b - a)
 
     pipings = zip(raw.pipings, refined.pipings, strict=True)
-    return Design(
+    return Candidate(
         tuple(a._replace(flows=tuple(map(mix, a.flows, b.flows))) for a, b in pipings),
         {unit: fresh_state(mix(state[0], refined.states[unit][0])) for unit, state in raw.states.items()},
     )
@@ -35,11 +35,10 @@ def _between(raw: Design, refined: Design, share: float) -> Design:
 
 def repair(refiner: Refiner, network: Network) -> Network:
     """The first network to pass the exact rating on the straight way from this one to its refined form."""
-    catalogue, structure = refiner.catalogue, refiner.structure
+    catalogue = refiner.catalogue
     if (raw := from_network(catalogue, network)) is None:
         return network
-    capital = structure.capital(raw.pipings, structure.census(raw.pipings, raw.states))
-    if (refined := refiner.optimiser.optimise(raw, capital)) is None:
+    if (refined := refiner.optimiser.optimise(raw, refiner.capital_of_acts(raw))) is None:
         return network
     refined = refiner.polish(refined)
     for step in range(REPAIR_STEPS + 1):
