@@ -19,11 +19,11 @@ from henmodel.network.economics import LEAST_CAPITAL
 from henmodel.network.solution import CeilingFigures
 
 Progress = Callable[[str], None]
-WORK = {"quick": 6e7, "default": 5e8, "thorough": 3e9}
+WORK = {"quick": 6e7, "default": 3.6e8, "thorough": 2.2e9}
 # Each grid has this many times the intervals of the last, and takes about this many times the work.
 FINER, DEARER = 1.6, 3.0
 # Pairs of shares: a grid is refined before any branching if that gains so much for so much of the work.
-WORTH_REFINING = (0.01, 1.0), (0.002, 0.02)
+WORTH_REFINING = (0.01, 1.0), (0.002, 0.01)
 MOST_SHARE_FOR_SHAPES = 0.02
 # A grid whose tree gains less than this share on the last one is the last.
 LEAST_GAIN = 5e-4
