@@ -104,7 +104,8 @@ def describe_shortfall(row: Row, show: Notation = STORED) -> str:
     if math.isinf(needed):
         return "can't do its duty at any area"
     unit = show.area if row["kind"] == "area" else show.heat
-    return f"runs out of {row['kind']}: it needs {unit(needed)} and has {unit(available)}"
+    finer = 2 * (unit(needed) == unit(available))
+    return f"runs out of {row['kind']}: it needs {unit(needed, finer)} and has {unit(available, finer)}"
 
 
 def _tokens(baseline: Baseline, exchangers: Sequence[Row], show: Notation) -> Iterator[str]:
