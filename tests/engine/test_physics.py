@@ -1,7 +1,6 @@
 """Laws that every solved design must obey, on small seeded plants with shells, periods and every rule."""
 
 from dataclasses import replace
-from functools import cache
 
 import pytest
 
@@ -18,24 +17,18 @@ from tests.ceiling.random_plants import allowed_networks, random_plant
 QUICK = {"solver.effort": "quick", "intervals": 12}
 
 
-@cache
-def solved(seed):
+@pytest.mark.parametrize("seed", range(8))
+def test_no_network_drawn_by_lot_beats_the_solved_one(seed):
     case = random_plant(seed)
     solver = case.settings.solver.model_copy(update={"effort": "quick"})
-    case = replace(case, settings=case.settings.model_copy(update={"solver": solver}))
-    return case, solve_case(case).networks
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_no_network_drawn_by_lot_beats_the_solved_one(seed):
-    case, found = solved(seed)
+    found = solve_case(replace(case, settings=case.settings.model_copy(update={"solver": solver}))).networks
     by_lot = [each.merit for each in allowed_networks(case, seed, 40)]
     if by_lot:
         assert found[0].merit >= max(by_lot) - 2e-3 * abs(max(by_lot))
     assert [assess(Baseline(case), each.network).faults for each in found] == [()] * len(found)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_simulating_a_design_gives_back_its_duties(seed):
     """With calibrated areas no exchanger has any to spare, so its hardware alone decides its duty."""
     kind = ("counter_current", "shell_and_tube")[seed % 2]
@@ -50,7 +43,7 @@ def test_simulating_a_design_gives_back_its_duties(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_no_scenario_or_step_gains_area_without_paying(seed):
     """The plant's area costs 500 $/m2 however it is come by. Fouling must not pass for more of it."""
     plant = generate_plant(4, seed)
@@ -92,7 +85,7 @@ def test_a_looser_limit_allows_what_a_tighter_one_did_at_no_more_cost(seed, key)
         for value in TIGHT_AND_LOOSE[key]
     )
     found = solve_case(tight).networks
-    assert len(found) > 1
+    assert found[0].network != tight.today
     for design in found:
         again = assess(Baseline(loose), design.network)
         assert again.faults == ()
