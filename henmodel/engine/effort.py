@@ -16,7 +16,7 @@ COARSE_INTERVALS_PER_STREAM = 6
 # The node limit of each pass's MILP, and the local search's work as a multiple of the default.
 _LEVELS = {"quick": ((1,), 0.2), "default": ((20, 20), 1.0), "thorough": ((20, 20, 20, 200), 8.0)}
 # Of the work, what is left to do when the networks of similar scenarios are given.
-WARM_SHARE = 0.5
+WARM_SHARE = 0.8
 # For each round: its walks, its share of the work, and its share of the first round's temperature.
 _FEW_ROUNDS = (4, 0.4, 1.0), (4, 0.35, 0.6), (2, 0.25, 0.4)
 _MANY_ROUNDS = (4, 0.28, 1.0), (4, 0.22, 0.7), (4, 0.2, 0.6), (4, 0.18, 0.5), (2, 0.12, 0.3)

@@ -41,6 +41,7 @@ class Moves:
             self.trade_roles: 0.3 * bool(structure.movable) if existing else 1.5,
             self.trade_places: 1,
             self.reroute: 1.0 * splits,
+            self.slide: 0.6 * splits,
             self.bypass: 0.2 * splits * existing,
             self.change_hardware: (3 if structure.movable else 0.5) * existing,
             self.switch_inserts: 1.0 * any(map(structure.catalogue.takes_inserts, structure.baseline.home)),
@@ -236,6 +237,14 @@ class Moves:
                 edit.pipings[piping.stream] = changed
                 return True
         return False
+
+    def slide(self, edit: Edit) -> bool:
+        """Pass a unit over a junction, into a branch or out of it."""
+        split = [piping for piping in edit.pipings if piping.branches]
+        if not (split and (slides := pipe.slides(piping := edit.rng.choice(split)))):
+            return False
+        edit.pipings[piping.stream] = pipe.slid(piping, *edit.rng.choice(slides))
+        return True
 
     def bypass(self, edit: Edit) -> bool:
         unit = edit.any_unit()

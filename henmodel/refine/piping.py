@@ -125,6 +125,25 @@ def in_parallel(piping: Piping, unit: int, source: int, sink: int, share: float)
     return tidy(piping.stream, [*links, (source, sink, unit, flow)])
 
 
+def slides(piping: Piping) -> list[tuple[int, int, list[int]]]:
+    """The ways to pass a unit over a junction beside it: its edge, the node, and the edges beyond to take."""
+    found, inner = [], junctions(piping)
+    for k, (_, source, sink, unit) in enumerate(piping.edges):
+        for node, far_end in ((source, 2), (sink, 1)):
+            if unit != NO_UNIT and node in inner:
+                beyond = [other for other, edge in enumerate(piping.edges) if edge[far_end] == node]
+                found += [(k, node, beyond), *((k, node, [one]) for one in beyond if len(beyond) > 1)]
+    return found
+
+
+def slid(piping: Piping, edge: int, node: int, chosen: list[int]) -> Piping:
+    """A bare pipe takes the unit's place."""
+    edges = list(piping.edges)
+    stream, source, sink, unit = edges[edge]
+    edges[edge] = stream, source, sink, NO_UNIT
+    return in_series(Piping(tuple(edges), piping.flows), unit, node, chosen)
+
+
 def rerouted(piping: Piping, edge: int, source: int, sink: int) -> Piping | None:
     """Run an edge between other nodes, or drop it if they are the same. None if that strands a node."""
     links = links_of(piping)

@@ -25,6 +25,8 @@ MOST_REMEMBERED = 500_000
 SECOND_CHANCE = 0.05
 # A change that failed may work once the streams around it have changed.
 RETRY_CHANCE = 0.25
+# Of trying every option of a structure with other units, although it looks too dear under a binding limit.
+FULL_TRIAL_CHANCE = 0.25
 # Costs that differ by less than this share of the optimiser's scale are the same.
 SAME_COST = 1e-5
 
@@ -96,7 +98,12 @@ class Refiner:
         whole = hash(tuple([piping.edges for piping in pipings]))
         if self._costs.get(whole, -math.inf) >= cutoff and luck > SECOND_CHANCE:
             return None
-        result = self.optimiser.optimise(candidate, capital, self._open_streams(before, edit), cutoff)
+        streams = self._open_streams(before, edit)
+        result = self.optimiser.optimise(candidate, capital, streams, cutoff)
+        # Where a budget binds, sparing a few fixed costs may gain far more than the kernel expects.
+        is_dear = result is not None and result.cost > cutoff and any(before.shadows)
+        if is_dear and (edit.states.keys() == before.states.keys() or luck < FULL_TRIAL_CHANCE):
+            result = self.optimiser.optimise(candidate, capital, streams) or result
         if len(self._costs) > MOST_REMEMBERED:
             self._costs.clear()
             self._least_losses.clear()
