@@ -24,7 +24,9 @@ class _Simulation:
     def __init__(self, plant: Plant, case: Case) -> None:
         self.routes, self.streams, self.case = plant.routes, case.streams, case
         self.entries = {name: e for name, e in plant.exchangers.items() if e.row.get("duty_kw") != 0}
-        self.duties_kw = {n: e.row.get("duty_kw", 1e-3 * self.scale_kw(e)) for n, e in self.entries.items()}
+        self.duties_kw: dict[str, float] = {
+            n: e.row.get("duty_kw", 1e-3 * self.scale_kw(e)) for n, e in self.entries.items()
+        }
         self.closers = {
             stream: name
             for stream, route in self.routes.items()

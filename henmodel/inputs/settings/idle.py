@@ -102,7 +102,7 @@ def _of_the_plant(case: Case) -> Reasons:
 def _of_the_lists(case: Case) -> Reasons:
     settings = case.settings
     for hot, cold in settings.forbidden:
-        keys = [(section, "per_match", hot, cold, "*") for section in ("costs", "limits")]
+        keys: list[KeyPath] = [(section, "per_match", hot, cold, "*") for section in ("costs", "limits")]
         keys.append(("costs", "per_exchanger", "*", "relocation_to", hot, cold))
         yield keys, f", as {hot} to {cold} is forbidden"
     for name in case.hardware:
