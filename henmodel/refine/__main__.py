@@ -1,4 +1,4 @@
-"""Compiles the kernel into numba's cache, so that no solve has to wait for it."""
+"""Compiles the kernel into its cache, so that no solve has to wait for it."""
 
 from henmodel.refine.kernel.optimise import compile_kernel
 

@@ -120,6 +120,8 @@ class Optimiser:
         if not math.isfinite(answer[COST]):
             return None
         numbers, first = answer.tolist(), ANSWER_SIZE + len(shadows)
+        if math.isnan(sum(numbers[: first + len(state) + len(flows)])):
+            return None
         # A limit that is passed has no shadow price to speak of, so its price is raised step by step.
         prices = [
             price if price < LIMIT_CAP else min(2 * before + self.weights.per_capital + 0.1, 20)

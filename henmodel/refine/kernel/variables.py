@@ -18,6 +18,7 @@ from henmodel.refine.kernel.arrays import (
 )
 from henmodel.refine.kernel.jit import compiled
 from henmodel.refine.kernel.memory import zeros
+from henmodel.refine.kernel.physics import CLOSED_FLOW
 from henmodel.refine.kernel.vectors import add_scaled, padded
 
 BALANCE_TOLERANCE = 1e-6
@@ -155,6 +156,8 @@ def free_variables(
 
     arriving, leaving = zeros((nodes, n + LANES), np.float64), zeros(nodes, np.float64)
     for edge in range(len(edges)):
+        # Behind a closed branch there is no flow to be in proportion to.
+        flows[edge] = max(flows[edge], CLOSED_FLOW)
         leaving[edges[edge, SOURCE]] += flows[edge]
     for edge in range(len(edges)):
         source, sink, own = edges[edge, SOURCE], edges[edge, SINK], count + edge
