@@ -34,10 +34,6 @@ class Cascade:
         return self.heat_flow_kw[-1]
 
 
-def shift_k(case: Case, kind: str) -> float:
-    return case.settings.dt_min / 2 * (1 if kind == "cold" else -1)
-
-
 def level_shift_k(case: Case, name: str) -> float:
     """What to add to a real temperature of a stream or utility to get the shifted one."""
     kind = (case.streams.get(name) or case.utilities[name]).kind
