@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from henmodel.advice.items import is_operation
-from henmodel.advice.undoing import undone
+from henmodel.advice.undoing import Edit, list_edits, undone
 from henmodel.advice.variants import Variants, best_duties, with_own_limits
 from henmodel.case.network import Network
 from henmodel.network.assessment import Assessment, assess
@@ -15,6 +15,9 @@ from henmodel.network.rules import count_faults
 # Together, the changes undone may lose this many times what one may.
 MOST_THRESHOLDS_LOST = 15
 STREAMS_REFINED = 16
+# The work allowed: networks that are rated or refined, times their streams.
+MOST_STREAMS_RATED = 60_000
+MOST_STREAMS_RESIZED = 5000
 UNTOUCHED = {"add_fraction": 0.0, "reduce_fraction": 0.0, "new_shells": 0}
 
 
@@ -56,6 +59,7 @@ class _Undoer:
         self._least_merit = design.merit - MOST_THRESHOLDS_LOST * self._threshold
         near = 2 * MOST_THRESHOLDS_LOST * baseline.case.settings.economics.least_gain
         self._variants = Variants(baseline, design, near)
+        self._streams_rated = 0
         self._tried: set[frozenset[tuple[str, str, str]]] = set()
 
     def _window(self, streams: Iterable[str], network: Network) -> list[str] | None:
@@ -88,28 +92,37 @@ class _Undoer:
         fewer = acts.total() - len(network.exchangers) < _count_changes(self.design)
         return fewer and not any(count_faults(self.baseline, acts))
 
-    def undo_a_change(self) -> bool:
-        design = self.design
-        for network in undone(self.baseline, design):
-            changed = _streams_between(design.network, network)
-            key = frozenset((p.stream, p.source, p.target) for p in network.pipes if p.stream in changed)
-            if not changed or key in self._tried:
-                continue
-            self._tried.add(key)
-            if not self._is_simpler(network, rating := rate(self.baseline.case, network)):
-                continue
-            found = assess(self.baseline, network, rating)
-            if found is None or found.faults or found.merit < design.merit - 1e-9:
-                refined = self._variants.best_duties(network, self._window(changed, network))
-                found = (
-                    refined
-                    if refined and (not found or found.faults or refined.merit > found.merit)
-                    else found
-                )
-            if self._take(found, _count_changes(design) - _count_changes(found or design)):
-                self._doubt(changed & self.baseline.case.streams.keys())
-                return True
-        return False
+    def _undo(self, edit: Edit) -> bool:
+        design, case = self.design, self.baseline.case
+        network = undone(case.today, design.network, edit)
+        changed = _streams_between(design.network, network)
+        key = frozenset((p.stream, p.source, p.target) for p in network.pipes if p.stream in changed)
+        if not changed or key in self._tried:
+            return False
+        self._tried.add(key)
+        self._streams_rated += len(case.streams)
+        if not self._is_simpler(network, rating := rate(case, network)):
+            return False
+        found = assess(self.baseline, network, rating)
+        if found is None or found.faults or found.merit < design.merit - 1e-9:
+            self._streams_rated += 2 * len(case.streams)
+            refined = self._variants.best_duties(network, self._window(changed, network))
+            found = (
+                refined if refined and (not found or found.faults or refined.merit > found.merit) else found
+            )
+        if is_taken := self._take(found, _count_changes(design) - _count_changes(found or design)):
+            self._doubt(changed & case.streams.keys())
+        return is_taken
+
+    def undo_changes(self) -> None:
+        """Until a pass over all of them undoes none, or the work runs out."""
+        while any(
+            [
+                self._streams_rated < MOST_STREAMS_RATED and self._undo(edit)
+                for edit in list_edits(self.baseline, self.design)
+            ]
+        ):
+            pass
 
     def _doubt(self, streams: set[str]) -> None:
         """What failed on these streams and their partners may work now."""
@@ -119,9 +132,12 @@ class _Undoer:
         self._tried = {key for key in self._tried if not any(stream in near for stream, _, _ in key)}
 
     def undo_resizing(self) -> None:
-        """Each resized exchanger in turn is held to its own area, with those held before it."""
-        baseline, case = self.baseline, self.baseline.case
-        for name in _resized(baseline, self.design):
+        """Each resized exchanger is held to its own area, with those before it; the least resized first."""
+        baseline, case, work = self.baseline, self.baseline.case, self.design.work
+        names = sorted(
+            _resized(baseline, self.design), key=lambda n: abs(work[n].needed_m2 - work[n].usable_before_m2)
+        )
+        for name in names[: MOST_STREAMS_RESIZED // len(case.streams)]:
             design, holding = self.design, with_own_limits(case, name, UNTOUCHED)
             if name not in (resized := _resized(baseline, design)):
                 continue
@@ -142,7 +158,6 @@ def least_work(baseline: Baseline, design: Assessment) -> Assessment:
     if not baseline.case.is_retrofit or design.network == baseline.case.today:
         return design
     undoer = _Undoer(baseline, design)
-    while undoer.undo_a_change():
-        pass
+    undoer.undo_changes()
     undoer.undo_resizing()
     return undoer.design

@@ -49,10 +49,10 @@ def _stream_edits(design: Assessment, stream: str) -> Iterator[Edit]:
             yield methodcaller("close", stream, (pipe.source, pipe.target))
 
 
-def undone(baseline: Baseline, design: Assessment) -> Iterator[Network]:
-    """The widest edits come first. Some will undo nothing, or not work."""
+def list_edits(baseline: Baseline, design: Assessment) -> list[Edit]:
+    """The widest come first. Some will undo nothing, or not work."""
     units = {e.name: e for e in design.network.exchangers}
-    edits: list[Edit] = [
+    return [
         *(methodcaller("restore", each) for each in islands(baseline, design)),
         *(edit for stream in baseline.case.streams for edit in _stream_edits(design, stream)),
         *(
@@ -61,10 +61,10 @@ def undone(baseline: Baseline, design: Assessment) -> Iterator[Network]:
             for edit in _exchanger_edits(baseline, design, units.get(name), name)
         ),
     ]
-    for edit in edits:
-        editors = {
-            p: Editor(each, baseline.case.today.in_period(p)) for p, each in design.network.by_period.items()
-        }
-        for editor in editors.values():
-            edit(editor)
-        yield Network.over({period: editor.network() for period, editor in editors.items()})
+
+
+def undone(today: Network, network: Network, edit: Edit) -> Network:
+    editors = {period: Editor(each, today.in_period(period)) for period, each in network.by_period.items()}
+    for editor in editors.values():
+        edit(editor)
+    return Network.over({period: editor.network() for period, editor in editors.items()})
