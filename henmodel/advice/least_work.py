@@ -92,17 +92,17 @@ class _Undoer:
         fewer = acts.total() - len(network.exchangers) < _count_changes(self.design)
         return fewer and not any(count_faults(self.baseline, acts))
 
-    def _undo(self, edit: Edit) -> bool:
+    def _undo(self, edit: Edit) -> None:
         design, case = self.design, self.baseline.case
         network = undone(case.today, design.network, edit)
         changed = _streams_between(design.network, network)
         key = frozenset((p.stream, p.source, p.target) for p in network.pipes if p.stream in changed)
         if not changed or key in self._tried:
-            return False
+            return
         self._tried.add(key)
         self._streams_rated += len(case.streams)
         if not self._is_simpler(network, rating := rate(case, network)):
-            return False
+            return
         found = assess(self.baseline, network, rating)
         if found is None or found.faults or found.merit < design.merit - 1e-9:
             self._streams_rated += 2 * len(case.streams)
@@ -110,19 +110,17 @@ class _Undoer:
             found = (
                 refined if refined and (not found or found.faults or refined.merit > found.merit) else found
             )
-        if is_taken := self._take(found, _count_changes(design) - _count_changes(found or design)):
+        if self._take(found, _count_changes(design) - _count_changes(found or design)):
             self._doubt(changed & case.streams.keys())
-        return is_taken
 
     def undo_changes(self) -> None:
         """Until a pass over all of them undoes none, or the work runs out."""
-        while any(
-            [
-                self._streams_rated < MOST_STREAMS_RATED and self._undo(edit)
-                for edit in list_edits(self.baseline, self.design)
-            ]
-        ):
-            pass
+        before = None
+        while self.design is not before:
+            before = self.design
+            for edit in list_edits(self.baseline, before):
+                if self._streams_rated < MOST_STREAMS_RATED:
+                    self._undo(edit)
 
     def _doubt(self, streams: set[str]) -> None:
         """What failed on these streams and their partners may work now."""
