@@ -49,8 +49,7 @@ class Effort:
 def _default_work(case: Case) -> float:
     streams = len(case.streams)
     # A new design has no hardware to hold it near one structure.
-    most = min(700.0 * streams**2, 4e5 + 8000.0 * streams) * (1 if case.is_retrofit else 2)
-    work = min(max(400.0 * streams**2, 80.0 * streams**3), most)
+    work = min(700.0 * streams**2, 4e5 + 8000.0 * streams) * (1 if case.is_retrofit else 2)
     # Zones need more exchangers on the same streams, and each period makes a move dearer to refine.
     return work * (1 if case.settings.zones == "one" else 2) * math.pow(len(case.operating), 0.8)
 

@@ -14,7 +14,7 @@ from henmodel.refine.search import Walk
 # Networks are as good as each other if their objectives differ by less than this share.
 AGREEMENT = 1e-4
 # The search ends once so many walks that knew nothing of each other are as good as the best.
-WALKS_TO_AGREE = 3
+WALKS_TO_AGREE = 4
 MOST_DONORS = 6
 
 
