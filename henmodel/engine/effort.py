@@ -30,6 +30,8 @@ class Round(NamedTuple):
     walks: int
     work_per_walk: float
     temperature: float
+    is_thrifty: bool = False
+    """Its walks are fresh and count capital as dear. It is made only if those before it ended far apart."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,10 @@ def _rounds(case: Case, work: float) -> tuple[Round, ...]:
         shape = _LONG_ROUNDS if streams > MOST_STREAMS_IN_COARSE_MILP else _MANY_ROUNDS
         # A large plant has too many ways to go wrong to be shaken as hard.
         temperature = 1.2 / streams
-    return tuple(Round(walks, share * work / walks, heat * temperature) for walks, share, heat in shape)
+    first, *later = (Round(walks, share * work / walks, heat * temperature) for walks, share, heat in shape)
+    if case.is_retrofit and case.settings.limits.budget is not None and streams <= MOST_STREAMS_IN_MILP:
+        return first, first._replace(is_thrifty=True), *later
+    return first, *later
 
 
 def plan_effort(case: Case, warm: bool = False) -> Effort:

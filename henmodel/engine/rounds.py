@@ -1,6 +1,7 @@
 """The local search in rounds: walks go on from the best ends so far and trade parts, or set out afresh."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import cycle, islice
 
 from henmodel.case.network import Network
@@ -9,6 +10,9 @@ from henmodel.engine.reoptimise import current_goal, keep
 from henmodel.engine.state import SolveState
 from henmodel.engine.workers import Workers
 from henmodel.network.assessment import Assessment
+from henmodel.network.baseline import Baseline
+from henmodel.network.economics import LEAST_CAPITAL, utility_loads_kw
+from henmodel.refine.optimiser import Goal
 from henmodel.refine.search import Walk
 
 # Networks are as good as each other if their objectives differ by less than this share.
@@ -16,6 +20,10 @@ AGREEMENT = 1e-4
 # The search ends once so many walks that knew nothing of each other are as good as the best.
 WALKS_TO_AGREE = 4
 MOST_DONORS = 6
+# Walks have ended far apart if the worst is this share below the best.
+SCATTER = 0.01
+# Thrifty walks add to the price of capital this share of what the best network gains for each dollar.
+THRIFT = 0.35
 
 
 def _alike(one: Assessment, other: Assessment) -> bool:
@@ -24,6 +32,19 @@ def _alike(one: Assessment, other: Assessment) -> bool:
 
 def _distinct(ranked: Sequence[Assessment]) -> list[Assessment]:
     return [each for k, each in enumerate(ranked) if not (k and _alike(each, ranked[k - 1]))]
+
+
+def _far_apart(ends: Sequence[Assessment]) -> bool:
+    merits = [end.merit for end in ends]
+    return bool(merits) and max(merits) - min(merits) > SCATTER * abs(max(merits))
+
+
+def thrifty_goal(goal: Goal, baseline: Baseline, best: Assessment) -> Goal:
+    """Small gains soon use up a tight budget, and then leave no room to try another exchanger."""
+    weights, capital = goal.weights, max(best.figures.capital, LEAST_CAPITAL)
+    today = weights.cost(0.0, utility_loads_kw(baseline.case, baseline.case.today), baseline.drops_kpa)
+    gain = max(today - best.cost(weights), 0.0)
+    return replace(goal, weights=replace(weights, per_capital=weights.per_capital + THRIFT * gain / capital))
 
 
 def _walk(
@@ -47,9 +68,14 @@ def search_in_rounds(
     independent: list[Assessment] = []
     ends: list[Assessment] = []
     leading: list[Assessment] = []
-    for number, (count, work, temperature) in enumerate(rounds, 1):
+    for number, (count, work, temperature, is_thrifty) in enumerate(rounds, 1):
         if state.time_is_up():
             return
+        goal = current_goal(pool)
+        if is_thrifty:
+            if not _far_apart(independent):
+                continue
+            goal, leading = thrifty_goal(goal, state.baseline, pool.best(1)[0]), []
         ranked = _distinct(pool.ranked(ends))
         # No round is left to build on a fresh walk of the last.
         continued = (ranked if number == len(rounds) else leading)[:count]
@@ -58,7 +84,7 @@ def search_in_rounds(
         for own in islice(fresh_starts, count - len(walks)):
             walks.append(_walk(state, own, work, rounds[0].temperature, given))
         latest = []
-        for k, networks in enumerate(workers.search(state.baseline, current_goal(pool), walks)):
+        for k, networks in enumerate(workers.search(state.baseline, goal, walks)):
             end = keep(pool, networks)[:1]
             latest += end
             independent += end * (k >= len(continued))

@@ -61,6 +61,7 @@ class Optimiser:
             np.array([[*self._weights_row(weights), 0.0], *map(self._limit_row, limits)]) / self.scale
         )
         """The objective, then each limit, as weights on the totals and a constant."""
+        self.capital_is_limited = any(limit.per_capital > 0 for limit in limits)
         self._no_shadows = (0.0,) * len(self._sums)
         self._addresses, self._addressed = Addresses(), -1
         self._leeway = 2.0 * max(costs.area_reduction, costs.area_addition, costs.new_shell or costs.new_unit)
@@ -88,11 +89,13 @@ class Optimiser:
         cutoff: float = math.inf,
         final: bool = False,
         as_new: Container[int] = (),
+        same_options: bool = False,
     ) -> Candidate | None:
         """None if it is infeasible or unlikely to cost under `cutoff`.
 
         Only `streams` may change, and those whose pressure drop matters: any exchanger on them bears on it.
         The units in `as_new` are sized as if they were to be bought, whatever hardware they have.
+        With `same_options`, and in the `final` solve, each unit sets out from the option that it had.
         """
         catalogue, states = self.catalogue, candidate.states
         pipings: Sequence[Piping] = candidate.pipings
@@ -106,8 +109,9 @@ class Optimiser:
         state, shadows = self.state([states[unit] for unit in ids]), candidate.shadows or self._no_shadows
         if self._addressed != len(catalogue.units):
             self._addresses, self._addressed = Addresses(*catalogue.tables, self._sums), len(catalogue.units)
+        relax = not (final or same_options)
         question = Question(
-            *(ids, priced, pipework, self._periods, not final, cutoff / self.scale, self._leeway),
+            *(ids, priced, pipework, self._periods, relax, cutoff / self.scale, self._leeway),
             FINAL_TOLERANCE if final else SEARCH_TOLERANCE,
             self._totals_outside(candidate, inside, piping_capital),
             *(shadows, state, flows),

@@ -31,6 +31,10 @@ FULL_TRIAL_CHANCE = 0.25
 SAME_COST = 1e-5
 
 
+def _cheaper(one: Candidate | None, other: Candidate | None) -> Candidate | None:
+    return other if one is None or (other is not None and other.cost < one.cost) else one
+
+
 class Refiner:
     def __init__(
         self, baseline: Baseline, goal: Goal, rng: Random, window: Container[str] | None = None
@@ -100,9 +104,14 @@ class Refiner:
             return None
         streams = self._open_streams(before, edit)
         result = self.optimiser.optimise(candidate, capital, streams, cutoff)
+        same_units = edit.states.keys() == before.states.keys()
+        # The relaxation ignores fixed costs, so it may lose the few options that a budget can pay for.
+        if self.optimiser.capital_is_limited and same_units and result is not None and result.cost > cutoff:
+            held = self.optimiser.optimise(candidate, capital, streams, cutoff, same_options=True)
+            result = _cheaper(result, held)
         # Where a budget binds, sparing a few fixed costs may gain far more than the kernel expects.
         is_dear = result is not None and result.cost > cutoff and any(before.shadows)
-        if is_dear and (edit.states.keys() == before.states.keys() or luck < FULL_TRIAL_CHANCE):
+        if is_dear and (same_units or luck < FULL_TRIAL_CHANCE):
             result = self.optimiser.optimise(candidate, capital, streams) or result
         if len(self._costs) > MOST_REMEMBERED:
             self._costs.clear()
@@ -172,9 +181,8 @@ class Refiner:
                 break
             best = min(best, latest, key=lambda each: each.cost)
         # The relaxation forgets which options the network had, and may not find its way back to them.
-        if best is not None and [p.edges for p in best.pipings] == [p.edges for p in candidate.pipings]:
-            as_it_was = self.again(candidate, final=True)
-            best = as_it_was if as_it_was is not None and as_it_was.cost < best.cost else best
+        if best is None or [p.edges for p in best.pipings] == [p.edges for p in candidate.pipings]:
+            best = _cheaper(best, self.again(candidate, final=True))
         return best or candidate
 
     def polish(self, candidate: Candidate) -> Candidate:

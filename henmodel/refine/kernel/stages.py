@@ -103,11 +103,11 @@ def _start(relaxed: Problem, rows: Rows, iterate: Iterate, relax: bool) -> bool:
 
 @compiled
 def _recall_options(problem: Problem) -> None:
-    """Give units that are not plain the options that they had: pressure drop may have decided those."""
+    """Give units the options that they had: a budget or a pressure drop may have decided those."""
     for unit in range(len(problem.chosen)):
         limits = problem.units[unit]
         had = limits["first_option"] + int(problem.state[unit, CHOICE])
-        if not limits["plain"] and limits["first_option"] < had <= limits["last_option"]:
+        if limits["first_option"] < had <= limits["last_option"]:
             problem.chosen[unit] = had
 
 
@@ -215,7 +215,7 @@ def optimise(
 
     It gives infinity as soon as the cost is unlikely to get below `cutoff`, expecting to pay about what the
     state calls avoidable in costs that the relaxation ignores, give or take `leeway`. Without `relax` it
-    starts from the options that the present areas fall in.
+    starts from the options that the state names, or else from those that the present areas fall in.
     """
     periods, priced_sums = tables.periods, zeros(sums.shape, np.float64)
     _price_limits(sums, shadows, priced_sums)
