@@ -49,7 +49,10 @@ def solve(
     if out is None:
         return solve_to_result(case, progress)
     # Stored twice, so that an interruption while the limits are priced loses no network.
-    result = with_advice(solve_to_folder(case, Path(out), progress))
+    result = solve_to_folder(case, Path(out), progress)
+    if progress is not None and result.network is not None:
+        progress("the network is stored; finding its projects and binding limits")
+    result = with_advice(result)
     save_result(Path(out), result)
     return result
 

@@ -51,7 +51,7 @@ def test_solve_prints_the_work_and_keeps_progress_apart(case, tmp_path, capsys):
     assert "on H: first, before cooler" in out
     assert "approach" not in out
     assert "henmodel report" in out.splitlines()[-1]
-    assert " s] " in err
+    assert err.splitlines()[-1].endswith(" s] the network is stored; finding its projects and binding limits")
     assert " s] " not in out
     assert henmodel.read_result(tmp_path / "out").case.settings.dt_min == 20
 
