@@ -15,6 +15,8 @@ KEEP_MARGIN = 1e-6
 MOST_SHARE_WITHOUT_BYPASS = BYPASS_RATIO - 1e-4
 # The relaxation has counter-current area, and pays for it as if multi-pass shells had this F.
 TYPICAL_FT = 0.9
+# Priced much above its cost, area inside the shells would rule out the structures that need no other.
+MOST_MARKUP_INSIDE = 1.25
 
 
 class OptionRow(NamedTuple):
@@ -80,7 +82,7 @@ def _relaxation(terms: Terms, rows: list[OptionRow]) -> OptionRow:
         )
         # Beyond what the shells can take, the price of new area holds.
         inside = min(1.0, 2 * terms.add_fraction) if prices else 1.0
-        prices.append(inside * added + (1 - inside) * sum(prices))
+        prices.append(min(inside * added + (1 - inside) * sum(prices), MOST_MARKUP_INSIDE * added))
     hinge = min(prices, default=0.0) + shrinking
     return OptionRow(
         least, most, rows[0].fixed, -shrinking, usable, 1.0, 0.0, hinge, sizes_own=not terms.new_shells
